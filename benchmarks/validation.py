@@ -1,83 +1,92 @@
-"""Regenerate the shipped calibrations and what docs/validation.md shows. Solves are kept in the store.
+"""Solve the published tests, refit the calibration `published`, and rewrite every figure that comes from it.
 
-python benchmarks/validation.py calibrations   calibration/fitted/*.json
-python benchmarks/validation.py plot           docs/images/validation.png
-python benchmarks/validation.py tables         the tables of docs/validation.md that come from the two studies
-python benchmarks/validation.py extras         its tables that need more solves, on the coarse mesh
+python benchmarks/validation.py                 everything
+python benchmarks/validation.py fit fields      some of it
+
+fit        calibration/fitted/published.json, the scores, the picture, and the variants that need no other solve
+fields     the acceleration factors beside Salmela's
+variants   the variants that need solves of their own
+
+The figures go between the marks in docs/validation.md and README.md. Solves are kept in the store.
 """
 
 import argparse
+import json
 import re
 from functools import cache
 from pathlib import Path
 
 import validation_tables as tables
-from validation_variants import lead_free_ratios, score_solved_variants, score_variants
+import validation_variants as variants
 
-import fatigue
 from fatigue.calibration.crack.analysis import solve_lots
-from fatigue.calibration.crack.study import load_study
-from fatigue.files.writing import atomic_path, write_json, write_text
+from fatigue.calibration.crack.document import fit_document
+from fatigue.calibration.crack.solved import SolvedLot
+from fatigue.calibration.crack.study import Study, load_study
+from fatigue.files.writing import atomic_path, write_text
+from fatigue.life.calibration_file import shipped_calibration
 from fatigue.report.calibration_plots import left_out_plot
 from fatigue.report.style import house_style
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGE = ROOT / "docs" / "validation.md"
-SALMELA, SYED = (ROOT / "calibration" / f"{name}.toml" for name in ("salmela-2005", "syed-2004"))
+PAGES = ROOT / "docs" / "validation.md", ROOT / "README.md"
 
 
 @cache
-def fitted(study: Path) -> dict:
-    return fatigue.calibrate(study)
+def corpus() -> tuple[Study, list[SolvedLot]]:
+    study = load_study(ROOT / "calibration" / "published.toml")
+    return study, solve_lots(study.lots)[0]
 
 
 def put(name: str, text: str) -> None:
-    """Replace what stands between the page's two marks of this name."""
-    page, count = re.subn(
-        rf"(<!-- {name} -->\n).*?(<!-- end -->)",
-        lambda found: f"{found[1]}{text}\n{found[2]}",
-        PAGE.read_text("utf-8"),
-        flags=re.S,
+    """Replace what stands between the two marks of this name, on every page that has them."""
+    marks = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.S)
+    pages = {path: page for path in PAGES if marks.search(page := path.read_text("utf-8"))}
+    if not pages:
+        raise SystemExit(f"No page has a place for the table {name}.")
+    for path, page in pages.items():
+        write_text(path, marks.sub(lambda found: f"{found[1]}{text}\n{found[2]}", page))
+
+
+def write_calibration(calibration: dict) -> None:
+    """With a lot on each line, which keeps the file short and its changes readable."""
+    text = json.dumps(calibration | {"lots": None}, indent=1)
+    text = re.sub(r"\[[-\d.e+,\s]+\]", lambda found: json.dumps(json.loads(found[0])), text)
+    lots = ",\n".join(f"  {json.dumps(lot)}" for lot in calibration["lots"])
+    write_text(
+        ROOT / "calibration" / "fitted" / "published.json",
+        text.replace('"lots": null', f'"lots": [\n{lots}\n ]') + "\n",
     )
-    if count != 1:
-        raise SystemExit(f"{PAGE} has no place for the table {name}.")
-    write_text(PAGE, page)
+    shipped_calibration.cache_clear()
 
 
-def write_calibrations() -> None:
-    for study in (SALMELA, SYED):
-        write_json(ROOT / "calibration" / "fitted" / f"{study.stem}.json", fitted(study)["calibration"])
-
-
-def write_plot() -> None:
-    figure = left_out_plot(fitted(SALMELA), ["darveaux", "baseline", "engelmaier", "engelmaier_calibrated"])
+def write_fit() -> None:
+    study, lots = corpus()
+    document = fit_document(study, lots)
+    write_calibration(document["calibration"])
+    figure = left_out_plot(document, ["darveaux", "baseline", "engelmaier_fitted", "darveaux_published"])
     with atomic_path(ROOT / "docs" / "images" / "validation.png") as scratch, house_style():
         figure.savefig(scratch, dpi=110)
+    for name in ("headline", "scores", "lives", "ratios", "designs", "constants"):
+        put(name, getattr(tables, name)(document))
+    put("factor-margins", tables.factor_margins())
+    put("variants", tables.variants(variants.refitted(study, lots)))
 
 
-def write_tables() -> None:
-    salmela, syed, study = fitted(SALMELA), fitted(SYED), load_study(SALMELA)
-    put("targets", tables.targets(salmela, syed))
-    put("scores", tables.salmela_scores(salmela))
-    put("parts", tables.salmela_parts(salmela))
-    put("own-test", tables.own_test(salmela))
-    put("constants", tables.constants(salmela, syed))
-    put("syed", tables.syed_lots(syed))
-    put("ratios", tables.ratios(salmela, syed))
-    put("variants", tables.variants(score_variants(study, solve_lots(study.lots)[0])))
+def write_fields() -> None:
+    put("acceleration", tables.acceleration(*corpus()))
 
 
-def write_extras() -> None:
-    study = load_study(SALMELA, "coarse")
-    put("acceleration", tables.acceleration(study))
-    put("solved-variants", tables.variants(score_solved_variants(study)))
-    headers = ["Part", "Cycle, °C", "`sac305`, Motalab's", "`sac305`, Syed's", "`snagcu-schubert-2003`, Syed's"]
-    put("lead-free", tables.markdown(headers, lead_free_ratios(load_study(SYED, "coarse"))))
+def write_variants() -> None:
+    put("solved-variants", tables.variants(variants.solved_anew(corpus()[0])))
 
 
 if __name__ == "__main__":
-    jobs = {"calibrations": write_calibrations, "plot": write_plot, "tables": write_tables, "extras": write_extras}
+    jobs = {"fit": write_fit, "fields": write_fields, "variants": write_variants}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("jobs", nargs="+", choices=jobs)
-    for job in parser.parse_args().jobs:
+    parser.add_argument("jobs", nargs="*", metavar="JOB")
+    chosen = parser.parse_args().jobs or list(jobs)
+    if unknown := set(chosen) - set(jobs):
+        parser.error(f"there is no job {min(unknown)}.")
+    for job in chosen:
         jobs[job]()

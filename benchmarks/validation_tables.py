@@ -2,20 +2,21 @@
 
 import math
 from dataclasses import replace
-from statistics import fmean
 
 from fatigue.calibration.crack.analysis import solve_lots
-from fatigue.calibration.crack.constants import fit_constants
-from fatigue.calibration.crack.scoring import factors
-from fatigue.calibration.crack.study import Study
-from fatigue.report.calibration_text import factor, facts_table, scores_table
-from fatigue.report.digits import rounded, with_bounds
+from fatigue.calibration.crack.fitted import fit_study
+from fatigue.calibration.crack.solved import SolvedLot
+from fatigue.calibration.crack.study import Study, StudyLot
+from fatigue.life.calibrated import student_quantile
+from fatigue.reliability.factor_margins import factor_scatter
+from fatigue.report.calibration_text import MODEL_NAMES, factor, facts_table, ratios_table
+from fatigue.report.digits import MISSING, rounded, with_bounds
 
-HARSH, MILD = "-40/125", "0/100"
-# Tables 11 and 12: his FEA and his Engelmaier.
-HIS_LIVES = {
-    HARSH: {"a": (717, 275), "b": (1161, 580), "c": (727, 614), "d": (930, 708), "e": (365, 343)},
-    MILD: {"a": (1823, 1209), "b": (3567, 2774), "c": (1978, 2855), "d": (2086, 3227), "e": (1116, 1517)},
+HARSH, MILD = "-40/125", "0/100, 20 min"
+GROUPS = {
+    ("sac305", "bga"): "Lead-free BGAs",
+    ("snpb", "bga"): "SnPb BGAs",
+    ("snpb", "castellated"): "SnPb castellated parts",
 }
 # Table 10: his FEA of part e, maker II over maker III.
 HIS_RATIOS = {HARSH: 334 / 232, MILD: 1313 / 887}
@@ -51,208 +52,146 @@ def markdown(headers: list[str], rows: list[list]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def _mesh(document: dict) -> str:
-    return document["calibration"]["analysis"]["mesh"]
+def _pair(scores: dict) -> str:
+    return f"{factor(scores['mean_factor'])} / {factor(scores['worst_factor'])}"
 
 
-def _beside(cycles: float, measured: float) -> str:
-    return f"{cycles:,.0f} ({factor(cycles / measured)})"
+def _inside(scores: dict) -> list[str]:
+    return [f"{scores['lots_inside']} of {scores['lots']}", f"×/÷ {factor(scores['interval_factor'])}"]
 
 
-def _published_ratio(lot: dict) -> float:
-    return lot["left_out"]["darveaux_published"]["eta_cycles"] / lot["eta_cycles"]
+def _groups(document: dict) -> dict[str, dict]:
+    found = {(each["solder"], each["family"]): each["leave_one_out"] for each in document["groups"]}
+    return {title: found[key] for key, title in GROUPS.items() if key in found}
 
 
-def targets(salmela: dict, syed: dict) -> str:
-    ours, baseline = salmela["leave_one_out"]["darveaux"], salmela["leave_one_out"]["baseline"]
-    mean, worst, inside = ours["mean_factor"], ours["worst_factor"], f"{ours['lots_inside']} of {ours['lots']}"
-    sizes = [math.exp(abs(math.log(_published_ratio(lot)))) for lot in syed["lots"] if lot["solder"] == "snpb"]
-    within = f"{sum(size <= 2 for size in sizes)} of {len(sizes)}; worst {max(sizes):.2f}"
+def headline(document: dict) -> str:
+    models, between = ("darveaux", "engelmaier_fitted", "baseline"), document["between_cycles"]
+    groups = _groups(document) | {"All lives": document["leave_one_out"]}
     rows = [
-        ("Salmela's parts left out: mean factor", "under 1.25", f"{mean:.2f}", mean < 1.25),
-        (
-            "the same",
-            f"under the baseline's {baseline['mean_factor']:.2f}",
-            f"{mean:.2f}",
-            mean < baseline["mean_factor"],
-        ),
-        ("worst factor", "at most 1.8", f"{worst:.2f}", worst <= 1.8),
-        (
-            "lots inside their 90 % interval",
-            "at least 80 %",
-            f"{100 * ours['coverage']:.0f} % ({inside})",
-            ours["coverage"] >= 0.8,
-        ),
-        (
-            f"Syed's SnPb BGAs, published constants, {_mesh(syed)} mesh",
-            "all within a factor of 2",
-            within,
-            max(sizes) <= 2,
-        ),
+        [title, *(_pair(each[model]) for model in models), *_inside(each["darveaux"])] for title, each in groups.items()
     ]
+    rows.append(["Ratios between cycles", _pair(between["darveaux"]), _pair(between["engelmaier"]), MISSING, "", ""])
     return markdown(
-        ["Check", "Target", "Result", ""], [[*row, "met" if is_met else "**missed**"] for *row, is_met in rows]
+        ["Mean / worst factor", "`fatigue`", "Engelmaier", "No physics", "Lots inside our interval", "Its width"], rows
     )
 
 
-def salmela_scores(document: dict) -> str:
-    table, fitted = scores_table(document["leave_one_out"]), document["in_sample"]
+def scores(document: dict) -> str:
     rows = [
-        *table.rows,
-        ["*Ours, fitted to these same tests*", f"{fitted['mean_factor']:.2f}", f"{fitted['worst_factor']:.2f}", "", ""],
+        [title * (model == "darveaux"), name, _pair(each[model]), *_inside(each[model])]
+        for title, each in _groups(document).items()
+        for model, name in MODEL_NAMES.items()
     ]
-    for column, name in enumerate(["*His FEA, fitted to these same tests*", "*His Engelmaier*"]):
-        parts = document["leave_one_out"]["darveaux"]["parts"]
-        his = factors(
-            [math.log(HIS_LIVES[each["cycle"]][each["part"]][column] / each["measured_eta_cycles"]) for each in parts]
-        )
-        rows.append([name, f"{his['mean_factor']:.2f}", f"{his['worst_factor']:.2f}", "", ""])
-    return markdown(table.headers, rows)
+    return markdown(["Tests", "Model", "Mean / worst factor", "Lots inside", "Interval"], rows)
 
 
-def salmela_parts(document: dict) -> str:
+def lives(document: dict) -> str:
     rows = []
-    for each in document["leave_one_out"]["darveaux"]["parts"]:
-        part, cycle, measured = each["part"], each["cycle"], each["measured_eta_cycles"]
-        lots = [lot for lot in document["lots"] if (lot["part"], lot["cycle"], lot["kind"]) == (part, cycle, "life")]
-        work_MPa, fitted = (fmean(lot[key] for lot in lots) for key in ("work_per_cycle_MPa", "fitted_eta_cycles"))
-        lives = [_beside(cycles, measured) for cycles in (each["eta_cycles"], fitted, *HIS_LIVES[cycle][part])]
-        rows.append([part, cycle, rounded(work_MPa), f"{measured:,.0f}", *lives])
-    headers = [
-        "Part",
-        "Cycle, °C",
-        "Work, MPa",
-        "Measured",
-        "Ours, left out",
-        "Ours, fitted",
-        "His FEA",
-        "His Engelmaier",
-    ]
-    return markdown(headers, rows)
-
-
-def own_test(document: dict) -> str:
-    names = {"darveaux": "Ours, fitted to the other parts", "engelmaier": "Engelmaier"}
-    rows = [
-        [names[name], f"{each['mean_factor']:.2f}", f"{each['worst_factor']:.2f}", each["pairs"]]
-        for name, each in document["from_own_test"].items()
-    ]
-    return markdown(["Model", "Mean factor", "Worst factor", "Pairs of lots"], rows)
-
-
-def constants(*documents: dict) -> str:
-    fits = [(document["name"], fit) for document in documents for fit in document["fits"]]
-    rows = [
-        [name]
-        + [
-            with_bounds(*(fit["constants"][prefix + name] for prefix in ("", "lower_", "upper_")))
-            + f", {fit['status'][name]}"
-            for _, fit in fits
+    for part in document["leave_one_out"]["darveaux"]["parts"]:
+        lots = [lot for lot in document["lots"] if all(lot[key] == part[key] for key in ("part", "cycle", "solder"))]
+        ours, measured = lots[0]["left_out"]["darveaux"], part["measured_eta_cycles"]
+        width = ours["upper_cycles"] / ours["eta_cycles"]
+        predicted = with_bounds(part["eta_cycles"], part["eta_cycles"] / width, part["eta_cycles"] * width)
+        names = [
+            part["part"],
+            f"`{part['solder']}`",
+            part["cycle"],
+            lots[0]["side"],
+            rounded(lots[0]["work_per_cycle_MPa"]),
         ]
-        for name in ("K1_cycles", "K3_mm_per_cycle", "K4")
-    ]
-    facts = [dict(facts_table(fit).rows) for _, fit in fits]
-    rows += [[label, *(each.get(label, "") for each in facts)] for label in facts[0]]
-    rows.append(["Mesh", *(_mesh(document) for document in documents for _ in document["fits"])])
-    return markdown(["", *(f"`{name}`, `{fit['solder']}`" for name, fit in fits)], rows)
+        rows.append([*names, f"{measured:,.0f}", predicted, factor(part["eta_cycles"] / measured)])
+    return markdown(["Part", "Solder", "Cycle, °C", "Our side", "ΔW, MPa", "Measured η", "Left out", "Ratio"], rows)
 
 
-def syed_lots(document: dict) -> str:
+def ratios(document: dict) -> str:
+    table, pairs = ratios_table(document), document["from_own_test"]
+    rows = [[*row[:5], row[6]] for row in table.rows]
+    every = (
+        f"Over all {pairs['darveaux']['pairs']} pairs of cycles, those of parts with a geometry too, the mean / worst factor is "
+        f"{_pair(pairs['darveaux'])}, and Engelmaier's is {_pair(pairs['engelmaier'])}."
+    )
+    return f"{markdown([*table.headers[:5], 'Left out'], rows)}\n\n{every}"
+
+
+def designs(document: dict) -> str:
+    def ratio(cycle: str, *which: dict) -> list[str]:
+        first, second = (
+            next(lot for lot in document["lots"] if (each | {"cycle": cycle}).items() <= lot.items()) for each in which
+        )
+        ours = first["left_out"]["darveaux"]["eta_cycles"] / second["left_out"]["darveaux"]["eta_cycles"]
+        return [factor(first["eta_cycles"] / second["eta_cycles"]), factor(ours)]
+
     rows = [
         [
-            lot["solder"].split("-")[0],
-            lot["part"],
-            lot["cycle"],
-            lot["side"],
-            rounded(lot["work_per_cycle_MPa"]),
-            f"{lot['eta_cycles']:,.0f}",
-        ]
-        + [
-            _beside(lot["left_out"][model]["eta_cycles"], lot["eta_cycles"])
-            for model in ("darveaux_published", "darveaux")
-        ]
-        for lot in document["lots"]
-    ]
-    headers = [
-        "Solder",
-        "Part",
-        "Cycle, °C",
-        "Our side",
-        "Work, MPa",
-        "Measured",
-        "Published constants",
-        "Fitted, left out",
-    ]
-    scores = [
-        [fit["solder"].split("-")[0], *row]
-        for fit in document["fits"]
-        for row in scores_table(fit["leave_one_out"]).rows
-    ]
-    return f"On the {_mesh(document)} mesh:\n\n{markdown(headers, rows)}\n\n" + markdown(
-        ["Solder", *scores_table(document["leave_one_out"]).headers], scores
-    )
-
-
-def ratios(salmela: dict, syed: dict) -> str:
-    def find(document: dict, **wanted: str) -> dict:
-        return next(lot for lot in document["lots"] if wanted.items() <= lot.items())
-
-    def row(name: str, upper: dict, lower: dict, his: str = "") -> list[str]:
-        ours = [
-            upper["left_out"][model]["eta_cycles"] / lower["left_out"][model]["eta_cycles"]
-            for model in ("darveaux", "darveaux_published")
-        ]
-        if upper["part"] != lower["part"]:
-            # Two parts are left out in two different fits, and a ratio needs one.
-            ours[0] = upper["fitted_eta_cycles"] / lower["fitted_eta_cycles"]
-        return [name, *(f"{each:.2f}" for each in (upper["eta_cycles"] / lower["eta_cycles"], *ours)), his]
-
-    rows = [
-        row(
             f"Part e, maker II over III, {cycle}",
-            *(find(salmela, part="e", maker=maker, cycle=cycle) for maker in ("II", "III")),
-            f"{his:.2f}",
-        )
+            *ratio(cycle, *({"part": "e", "maker": each} for each in ("II", "III"))),
+            factor(his),
+        ]
         for cycle, his in HIS_RATIOS.items()
     ]
-    for solder in (fit["solder"] for fit in syed["fits"]):
-        pair = [find(syed, part=part, cycle=HARSH, solder=solder) for part in ("moulded-8x8", "ceramic-8x8")]
-        rows.append(row(f"8×8 BGA, moulded over ceramic, {solder.split('-')[0]}, {HARSH}, {_mesh(syed)} mesh", *pair))
-    return markdown(["Ratio of η", "Measured", "Ours, calibrated", "Ours, published constants", "His FEA"], rows)
+    for solder in ("snpb", "sac305"):
+        parts = ({"part": part, "solder": solder} for part in ("moulded-8x8", "ceramic-8x8"))
+        rows.append([f"8×8 BGA, moulded over ceramic, `{solder}`, {HARSH}", *ratio(HARSH, *parts), ""])
+    return markdown(["Ratio of η", "Measured", "Left out", "Salmela's FEA"], rows)
 
 
-def variants(scores: dict[str, dict]) -> str:
+def constants(document: dict) -> str:
+    columns = []
+    for fit in document["fits"]:
+        found = fit["constants"]
+        fitted = [name for name, status in fit["status"].items() if status == "fitted"]
+        column = {f"`{name}`": with_bounds(*(found[end + name] for end in ("", "lower_", "upper_"))) for name in fitted}
+        columns.append(column | {name: text for name, text in facts_table(fit).rows if "Engelmaier" not in name})
+    headers = ["", *(f"`{fit['solder']}`" for fit in document["fits"])]
+    return markdown(headers, [[name, *(each.get(name, "") for each in columns)] for name in columns[0]])
+
+
+def factor_margins() -> str:
+    models = ("fe", "engelmaier", "norris-landzberg", "coffin-manson")
+    found = map(factor_scatter, models)
+    margins = [f"×/÷ {math.exp(student_quantile(each.degrees_of_freedom) * each.deviation):.2f}" for each in found]
+    return markdown(["Model", *(f"`{each}`" for each in models)], [["Margin at 90 %", *margins]])
+
+
+def variants(scored: dict[str, dict]) -> str:
     rows = [
-        [
-            name,
-            *(f"{each[key]:.2f}" for key in ("mean_factor", "worst_factor")),
-            f"{each['lots_inside']} of {each['lots']}",
-            f"×/÷ {each['interval_factor']:.2f}",
-            f"{each['K4']:.2f}",
-        ]
-        for name, each in scores.items()
+        [name, *(_pair(each[key]) for key in (*GROUPS, "ratios")), *_inside(each["all"]), each["exponents"]]
+        for name, each in scored.items()
     ]
-    return markdown(["Variant", "Mean factor", "Worst factor", "Lots inside", "Interval", "K4"], rows)
+    return markdown(
+        ["Variant", *GROUPS.values(), "Ratios", "Lots inside", "Interval", "K4, B and time exponent for SAC"], rows
+    )
 
 
-def acceleration(study: Study) -> str:
-    lots = solve_lots(study.lots)[0]
-    fit = fit_constants(lots, study.inputs.fixed)
-    tested = {(lot.part, lot.cycle): lot for lot in reversed(lots)}
-    in_field = [
-        replace(lot, cycle=field, case=lot.case.changed({"cycle": dict(zip(_CYCLE_KEYS, values, strict=True))}))
-        for lot in (tested[part, HARSH] for part in "abcde")
-        for field, values in FIELDS.items()
-    ]
-    ln_eta = {(lot.part, lot.cycle): fit.predict(lot)[0] for lot in [*tested.values(), *solve_lots(in_field)[0]]}
+def field_lots(study: Study) -> dict[tuple[str, str], StudyLot]:
+    """By part and by test or field. Part e is maker II's, and alone is on the default mesh."""
+    found = {}
+    for part in HIS_FACTORS[HARSH]:
+        tests = {lot.cycle: lot for lot in reversed(study.lots) if lot.part == part}
+        cycles = {name: lot.case.value("cycle") for name, lot in tests.items()}
+        cycles |= {name: dict(zip(_CYCLE_KEYS, values, strict=True)) for name, values in FIELDS.items()}
+        for name, cycle in cycles.items():
+            changes = {"analysis.mesh": "normal" if part == "e" else "coarse"} | (
+                {"cycle": cycle} if name in FIELDS else {}
+            )
+            lot = tests.get(name, tests[HARSH])
+            found[part, name] = replace(lot, case=lot.case.changed(changes))
+    return found
+
+
+def acceleration(study: Study, lots: list[SolvedLot]) -> str:
+    wanted = field_lots(study)
+    solved = dict(zip(wanted, solve_lots(list(wanted.values()))[0], strict=True))
+    fits = {part: fit_study(study, [lot for lot in lots if lot.part != part], []) for part in HIS_FACTORS[HARSH]}
+    ln_eta = {key: fits[key[0]].predict(lot)[0] for key, lot in solved.items()}
     rows = [
         [part, test]
         + [
-            f"{rounded(math.exp(ln_eta[part, field] - ln_eta[part, test]))} / {each}"
-            for field, each in zip(FIELDS, his, strict=True)
+            f"{rounded(math.exp(ln_eta[part, field] - ln_eta[part, test]))} / {his}"
+            for field, his in zip(FIELDS, factors, strict=True)
         ]
         for test, by_part in HIS_FACTORS.items()
-        for part, his in by_part.items()
+        for part, factors in by_part.items()
     ]
-    headers = ["Part", "Test, °C", *(f"{field}: ours / his" for field in FIELDS)]
-    return f"Part e is maker II's.\n\n{markdown(headers, rows)}"
+    return markdown(["Part", "Test, °C", *(f"{field}: ours / his" for field in FIELDS)], rows)

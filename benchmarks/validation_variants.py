@@ -1,113 +1,139 @@
-"""Every modelling variant that was scored. The first is the product's model, fixed beforehand."""
+"""Every modelling variant that was scored, each as one choice for all parts."""
 
-import math
+import io
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from validation_tables import GROUPS
 
 from fatigue.calibration.crack.analysis import solve_lots
-from fatigue.calibration.crack.constants import fit_constants
-from fatigue.calibration.crack.scoring import leave_parts_out, score
+from fatigue.calibration.crack.fitted import fit_study
+from fatigue.calibration.crack.scoring import between_cycles, cycle_series, leave_parts_out, score
 from fatigue.calibration.crack.solved import SolvedLot
-from fatigue.calibration.crack.study import Study
+from fatigue.calibration.crack.study import Study, StudyLot
 from fatigue.calibration.crack.study_file import Fixed
 from fatigue.case.loading import Case
-from fatigue.life.darveaux import CrackWork
-from fatigue.life.prediction import predict
-from fatigue.study.batch import solve_many
+from fatigue.geometry.hexes import CORNERS, jacobians
+from fatigue.geometry.symmetry import QUARTER_TURNS
+from fatigue.solver.fields import Fields
+from fatigue.study.solving import solve_once
 
-UNDER_BODY, FILLET = 0, 1
-NO_INITIATION = Fixed(K1_cycles=0)
-SOLVED_ANEW = {
-    "Orthotropic board (`fr4-orthotropic`)": {"board.material": "fr4-orthotropic"},
-    "Averaging layer of 45 µm": {"analysis.averaging_layer_mm": 0.045},
-}
+QUICK = {"analysis": {"mesh": "coarse", "cycles": 3, "ramp_steps": 4, "dwell_steps": 2}}
+TOO_LARGE = ("ffg1152", "htcc-21x21")
+"""Each would take as long as all other lots of a variant together."""
 
 
-def one_leg(work: CrackWork, work_MPa: np.ndarray, length_mm: float) -> CrackWork:
-    return CrackWork(work_MPa.reshape(-1, 1), np.array([length_mm]), np.array([0]), work.multiplicities)
-
-
-def hardest_joint(work: CrackWork) -> CrackWork:
-    joint = work.path_means(work.work_MPa).argmax()
-    return replace(work, work_MPa=work.work_MPa[[joint]], multiplicities=np.array([1]))
-
-
-WORK_VARIANTS = {
-    "The fillet alone": lambda w: one_leg(w, w.work_MPa[:, FILLET], w.lengths_mm[FILLET]),
-    "The leg under the body alone": lambda w: one_leg(w, w.work_MPa[:, UNDER_BODY], w.lengths_mm[UNDER_BODY]),
-    "The whole path at its mean work": lambda w: one_leg(w, w.path_means(w.work_MPa), w.lengths_mm.sum()),
-    "The whole path at the fillet's work": lambda w: one_leg(w, w.work_MPa[:, FILLET], w.lengths_mm.sum()),
-    "The hardest-working joint alone": hardest_joint,
-}
-
-
-class LegsAtOnce(SolvedLot):
-    """Each leg has a crack of its own from the first cycle, and the joint opens when the slower is through."""
-
-    def ln_eta(self, constants, beta, free):  # noqa: ANN001, ANN201
-        work = self.work
-        cycles = work.lengths_mm / work.work_MPa**constants.K4
-        is_slower = cycles == cycles.max(axis=1, keepdims=True)
-        # A leg that takes no time stands in for the faster one.
-        slower = replace(work, work_MPa=np.where(is_slower, work.work_MPa, 1e6))
-        return SolvedLot.ln_eta(replace(self, work=slower), constants, beta, free)
-
-
-def scored(lots: list[SolvedLot], fixed: Fixed = NO_INITIATION) -> dict:
-    scores = score([lots], leave_parts_out([lots], lambda others: fit_constants(others, fixed)))
-    return scores | {"K4": fit_constants(lots, fixed).constants.K4}
-
-
-def score_variants(study: Study, lots: list[SolvedLot]) -> dict[str, dict]:
-    """Those that reuse the study's solves."""
-    found = {"**The product: both legs, in sequence**": scored(lots, study.inputs.fixed)}
-    found["Both legs at once"] = scored([LegsAtOnce(**vars(lot)) for lot in lots])
-    for name, change in WORK_VARIANTS.items():
-        # The outline's paths only name the side, and castellations have one.
-        found[name] = scored([replace(lot, work=change(lot.work)) for lot in lots])
-    found["Initiation fitted where the lots determine it"] = scored(lots, Fixed())
-    found["Initiation as Darveaux published it"] = scored(lots, Fixed(K1_cycles=17.74, K2=-1.62))
-    found["K4 held at Darveaux's 1.04"] = scored(lots, Fixed(K1_cycles=0, K4=1.04))
-    found["K4 held at Salmela's 1.73"] = scored(lots, Fixed(K1_cycles=0, K4=1.7294))
-    return found
-
-
-def cracked_under_body(case: Case) -> Case:
-    """The joint once its first leg has cracked through: only 0.1 mm of the pad under the body still holds."""
-    cracked_mm = case.value("joints.package_pad_length_mm") - case.value("joints.castellation_depth_mm") - 0.1
-    keys = ("joints.package_pad_length_mm", "joints.board_pad_length_mm")
-    return case.changed({key: case.value(key) - cracked_mm for key in keys})
-
-
-def score_solved_variants(study: Study) -> dict[str, dict]:
-    """Those that need solves of their own, after the product's model on the same mesh."""
-    solved = {
-        name: solve_lots([replace(lot, case=lot.case.changed(changes)) for lot in study.lots])[0]
-        for name, changes in ({"The product": {}} | SOLVED_ANEW).items()
+def scored(study: Study, lots: list[SolvedLot], **fixed: float) -> dict:
+    study = replace(study, inputs=study.inputs.model_copy(update={"fixed": Fixed(**fixed)}))
+    unseen = leave_parts_out(lots, [], partial(fit_study, study))
+    found: dict = {
+        key: score([lot for lot in lots if (lot.solder.name, lot.exposure.family) == key], unseen) for key in GROUPS
     }
-    cracked = solve_lots([replace(lot, case=cracked_under_body(lot.case)) for lot in study.lots])[0]
-    solved["The fillet's work taken after the first leg has cracked"] = [
-        replace(
-            lot,
-            work=replace(
-                lot.work, work_MPa=np.column_stack([lot.work.work_MPa[:, UNDER_BODY], later.work.work_MPa[:, FILLET]])
-            ),
+    sac = next(fit for fit in fit_study(study, lots, []).calibration.fits if fit.solders[0].alloy == "SnAgCu")
+    return found | {
+        "all": score(lots, unseen),
+        "ratios": between_cycles(cycle_series({lot: ln_eta for lot, (ln_eta, _) in unseen.items()})),
+        "exponents": f"{sac.K4:.2f}, {sac.B_K:.0f} K, {sac.time_exponent:.2f}",
+    }
+
+
+def _exposed(lot: SolvedLot, **changes: object) -> SolvedLot:
+    return replace(lot, exposure=lot.exposure.model_copy(update=changes))
+
+
+def _castellated(lots: list[SolvedLot], change: Callable[[SolvedLot], SolvedLot]) -> list[SolvedLot]:
+    return [change(lot) if lot.exposure.family == "castellated" else lot for lot in lots]
+
+
+def _up_the_wall(lot: SolvedLot) -> SolvedLot:
+    """The fillet's leg runs up the wetted wall. The mesh does not follow that layer, so each element counts by the
+    share of it that lies inside."""
+    fields, joints = Fields.load(io.BytesIO(solve_once(lot.case).fields_archive)), lot.case.inputs.joints
+    grid = np.stack(np.meshgrid(*[np.linspace(-0.9, 0.9, 10)] * 3), axis=-1).reshape(-1, 1, 3)
+    shapes, rows = (1 + grid * CORNERS).prod(axis=-1) / 8, []
+    for number, (origin_mm, turn) in enumerate(zip(fields.joint_origins_mm, fields.joint_turns, strict=True)):
+        corners_mm = fields.points_mm[fields.hexes[fields.joint == number]].astype(float)
+        points_mm = shapes @ corners_mm
+        x_mm, y_mm = np.moveaxis((points_mm[..., :2] - origin_mm) @ QUARTER_TURNS[turn], -1, 0)
+        facets = np.array([-1, -0.6, 0, 0.6, 1])
+        wall_mm = -joints.castellation_depth_mm * np.interp(
+            2 * y_mm / joints.castellation_width_mm, facets, np.sqrt(1 - facets**2)
         )
-        for lot, later in zip(solved["The product"], cracked, strict=True)
-    ]
-    solved["That fillet alone"] = [replace(lot, work=WORK_VARIANTS["The fillet alone"](lot.work)) for lot in cracked]
-    return {name: scored(lots) for name, lots in solved.items()}
+        is_inside = (points_mm[..., 2] > joints.standoff_mm) & (np.abs(y_mm) < joints.castellation_width_mm / 2)
+        is_inside &= x_mm - wall_mm < lot.exposure.analysis.averaging_layer_mm
+        volumes_mm3 = is_inside.mean(axis=1) * jacobians(corners_mm, 3**-0.5).sum(axis=1)
+        wall_MPa = float(np.average(fields.work_MPa[-1][fields.joint == number], weights=volumes_mm3))
+        rows.append([lot.exposure.work_MPa[number][0], wall_MPa])
+    return _exposed(lot, work_MPa=rows, lengths_mm=[lot.exposure.lengths_mm[0], joints.fillet_height_mm])
 
 
-def lead_free_ratios(study: Study) -> list[list[str]]:
-    """Syed's SAC405 lots with other flow laws: predicted over measured η, by each life model that goes with one."""
-    lots = [lot for lot in study.lots if lot.solder != "snpb"]
-    rows = [[lot.part, lot.cycle] for lot in lots]
-    for solder, models in (("sac305", ("darveaux", "syed")), ("snagcu-schubert-2003", ("syed",))):
-        cases = [lot.case.changed({"joints.solder": solder}) for lot in lots]
-        for outcome in solve_many(cases):
-            life = predict(cases[outcome.index], outcome.solution)["life"]
-            measured = math.exp(lots[outcome.index].result.ln_eta)
-            rows[outcome.index] += [f"{life[model]['eta_cycles'] / measured:.2f}" for model in models]
-    return rows
+def _at_the_pads_alone(lot: SolvedLot) -> SolvedLot:
+    work_MPa = np.array(lot.exposure.work_MPa) * ["mask-edge" not in layer for layer in lot.exposure.layers]
+    return _exposed(lot, work_MPa=work_MPa.tolist())
+
+
+def refitted(study: Study, lots: list[SolvedLot]) -> dict[str, dict]:
+    """Those that reuse the corpus's solves."""
+    both_legs = [replace(lot, uncounted_layers=()) for lot in lots]
+    return {
+        "**The product**": scored(study, lots),
+        "No term for time": scored(study, lots, time_exponent=0),
+        "No term for time or temperature": scored(study, lots, time_exponent=0, B_K=0),
+        "K4 held at 1": scored(study, lots, K4=1),
+        "Castellations: under the body, then the fillet": scored(study, both_legs),
+        "Castellations: up the wall": scored(study, _castellated(lots, _up_the_wall)),
+        "Castellations: under the body, then up the wall": scored(study, _castellated(both_legs, _up_the_wall)),
+        "Balls: no crack path at the mask's edge": scored(study, list(map(_at_the_pads_alone, lots))),
+    }
+
+
+def _cracked_under_body(case: Case) -> dict:
+    """The joint once its first leg has cracked through: only 0.1 mm of the pad under the body still holds."""
+    if case.inputs.joints.kind != "castellated":
+        return {}
+    cracked_mm = case.value("joints.package_pad_length_mm") - case.value("joints.castellation_depth_mm") - 0.1
+    return {key: case.value(key) - cracked_mm for key in ("joints.package_pad_length_mm", "joints.board_pad_length_mm")}
+
+
+def _flow_law(name: str) -> Callable[[Case], dict]:
+    return lambda case: {"materials.sac305": {"base": name}} if case.inputs.joints.solder == "sac305" else {}
+
+
+def _older_mould(case: Case) -> dict:
+    layers = enumerate(case.inputs.package.layers, 1)
+    return {
+        f"package.layers[{number}].material": "mould" for number, layer in layers if layer.material == "mould-modern"
+    }
+
+
+def _syeds_slides(case: Case) -> dict:
+    is_profile_b = case.inputs.cycle.low_C == -55 and case.inputs.cycle.ramp_minutes == 12
+    return {"cycle.ramp_minutes": 2, "cycle.dwell_minutes": 13} if is_profile_b else {}
+
+
+SOLVED_ANEW: dict[str, Callable[[Case], dict]] = {
+    "**The product**": lambda _case: {},
+    "Flow law `sac305-motalab-2012`": _flow_law("sac305-motalab-2012"),
+    "Castellations: the fillet once the solder under the body has cracked": _cracked_under_body,
+    "No mask or tape round the neck": lambda case: (
+        {"joints.mask_material": "none"} if case.value("joints.mask_material") else {}
+    ),
+    "`mould` in place of `mould-modern`": _older_mould,
+    "Syed's −55/125 as on his slides: ramps of 2 and dwells of 13 minutes": _syeds_slides,
+}
+
+
+def variant_lots(study: Study, changes: Callable[[Case], dict]) -> list[StudyLot]:
+    lots = (lot for lot in study.lots if lot.part not in TOO_LARGE)
+    return [replace(lot, case=lot.case.changed(QUICK | changes(lot.case))) for lot in lots]
+
+
+def solved_anew(study: Study) -> dict[str, dict]:
+    """Those that need solves of their own, after the product solved in the same quick way."""
+    found = {}
+    for name, changes in SOLVED_ANEW.items():
+        lots = variant_lots(study, changes)
+        found[name] = scored(replace(study, lots=lots), solve_lots(lots)[0])
+    return found

@@ -1,5 +1,6 @@
 """The `[joints]` table: one schema a family."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -8,6 +9,9 @@ from fatigue.case.units import Count, length_mm
 from fatigue.files.schema import Table
 
 MAX_JOINTS = 20_000
+NO_MASK = "none"
+METAL_SHARE_OF_PASTE = 0.5
+"""By volume: a typical value. The rest is flux."""
 
 Feature = Annotated[float, length_mm(0.01, 8)]
 Film = Annotated[float, length_mm(0.002, 0.3, zero_allowed=True)]
@@ -24,9 +28,13 @@ class Joints(Table):
     pad_material: str = "copper"
     """The pads' metal."""
 
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self, edition: int) -> dict[str, Any]:
         """The keys that were left out and depend on others."""
         return {}
+
+    def elastic_materials(self) -> dict[str, str]:
+        """Those round the solder, by the key that names them."""
+        return {"pad_material": self.pad_material} if self.pad_thickness_mm else {}
 
     def alloys(self) -> dict[str, str]:
         """The viscoplastic materials, by the key that names them."""
@@ -120,8 +128,11 @@ class ArrayJoints(Joints):
 
         return [(i, j) for i in range(columns) for j in range(rows) if is_there(i, j) and (i, j) not in absent]
 
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self, edition: int) -> dict[str, Any]:
         return {"board_pad_mm": self.package_pad_mm} if self.board_pad_mm is None else {}
+
+    def elastic_materials(self) -> dict[str, str]:
+        return super().elastic_materials() | ({"underfill": self.underfill} if self.underfill else {})
 
 
 class BgaJoints(ArrayJoints):
@@ -131,6 +142,10 @@ class BgaJoints(ArrayJoints):
     """Of the ball before reflow; it sets the solder volume."""
     solder_volume_mm3: Volume | None = None
     """Ball and paste together, in place of ball_diameter_mm."""
+    stencil_thickness_mm: Annotated[float, length_mm(0.02, 0.5)] | None = None
+    """Adds printed paste to the ball. Half of the paste's volume is solder."""
+    stencil_aperture_mm: Feature | None = None
+    """The diameter of the stencil's round opening. Default: as board_pad_mm."""
     standoff_mm: Feature | None = None
     """From copper to copper. Default: that of a sphere cut by the two pads."""
     package_pad_type: PadType = "mask-defined"
@@ -139,6 +154,8 @@ class BgaJoints(ArrayJoints):
     """As package_pad_type, on the board."""
     mask_thickness_mm: Film = 0.025
     """The height of the solder's neck on a mask-defined pad."""
+    mask_material: str | None = None
+    """The mask or tape that holds that neck, or "none" for a bare neck. Default: solder-mask."""
     ball_material: str | None = None
     """A high-lead ball that does not melt, held by fillets of `solder`."""
     fillet_height_mm: Feature | None = None
@@ -152,10 +169,36 @@ class BgaJoints(ArrayJoints):
             raise ValueError("fillet_height_mm belongs to a ball that does not melt. Give ball_material, or remove it.")
         if self.ball_material is not None and self.ball_diameter_mm is None:
             raise ValueError("a ball of ball_material keeps its shape. Give ball_diameter_mm, not solder_volume_mm3.")
+        if self.stencil_thickness_mm is None and self.stencil_aperture_mm is not None:
+            raise ValueError("stencil_aperture_mm needs stencil_thickness_mm. Add it.")
+        if self.stencil_thickness_mm is not None and self.solder_volume_mm3 is not None:
+            raise ValueError("solder_volume_mm3 already holds the paste. Remove it, or stencil_thickness_mm.")
+        if self.stencil_thickness_mm is not None and self.ball_material is not None:
+            raise ValueError("fillet_height_mm sets the solder round a ball of ball_material. Remove the stencil.")
         return self
 
-    def defaults(self) -> dict[str, Any]:
-        filled = super().defaults()
+    @property
+    def has_neck(self) -> bool:
+        is_masked = "mask-defined" in (self.package_pad_type, self.board_pad_type)
+        return bool(is_masked and self.mask_thickness_mm and self.pad_thickness_mm and not self.ball_material)
+
+    @property
+    def melted_volume_mm3(self) -> float:
+        """Of ball and paste."""
+        paste_mm3 = math.pi / 4 * (self.stencil_aperture_mm or 0) ** 2 * (self.stencil_thickness_mm or 0)
+        ball_mm3 = math.pi / 6 * (self.ball_diameter_mm or 0) ** 3
+        return self.solder_volume_mm3 or ball_mm3 + METAL_SHARE_OF_PASTE * paste_mm3
+
+    def elastic_materials(self) -> dict[str, str]:
+        mask = self.mask_material if self.has_neck and self.mask_material != NO_MASK else None
+        return super().elastic_materials() | ({"mask_material": mask} if mask else {})
+
+    def defaults(self, edition: int) -> dict[str, Any]:
+        filled = super().defaults(edition)
+        if self.has_neck and self.mask_material is None:
+            filled["mask_material"] = NO_MASK if edition == 1 else "solder-mask"
+        if self.stencil_thickness_mm and self.stencil_aperture_mm is None:
+            filled["stencil_aperture_mm"] = self.board_pad_mm or self.package_pad_mm
         if self.ball_material and self.ball_diameter_mm and self.fillet_height_mm is None:
             filled["fillet_height_mm"] = round(0.3 * self.ball_diameter_mm, 6)
         return filled
@@ -178,9 +221,9 @@ class ColumnJoints(ArrayJoints):
     end_gap_mm: Annotated[float, length_mm(0.005, 1)] = 0.04
     """Solder between each end of the column and its pad."""
 
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self, edition: int) -> dict[str, Any]:
         fillet = {"fillet_height_mm": self.column_diameter_mm / 2} if self.fillet_height_mm is None else {}
-        return super().defaults() | fillet
+        return super().defaults(edition) | fillet
 
     def alloys(self) -> dict[str, str]:
         return super().alloys() | {"column_material": self.column_material}
@@ -265,7 +308,7 @@ class CastellatedJoints(Joints):
         )
         return {"left": along_y, "right": along_y, "bottom": along_x, "top": along_x}
 
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self, edition: int) -> dict[str, Any]:
         pad_width_mm = self.package_pad_width_mm or self.castellation_width_mm
         candidates = {
             "package_pad_width_mm": pad_width_mm,

@@ -26,7 +26,7 @@ class DarveauxSettings(Table):
     """Initiation takes K1 ΔW^K2 cycles, and the crack then grows K3 ΔW^K4 a cycle, with ΔW in MPa."""
 
     constants: DarveauxName | None = None
-    """A published set. Default: by joint family, alloy and averaging layer."""
+    """A published set, in place of a calibration."""
     K1_cycles: float | None = Field(default=None, ge=0)
     """Cycles to initiation at ΔW = 1 MPa. Leave out K1_cycles and K2 for a crack that grows from the first cycle."""
     K2: float | None = Field(default=None, ge=-10, le=0)
@@ -35,6 +35,10 @@ class DarveauxSettings(Table):
     """The crack's growth rate at ΔW = 1 MPa."""
     K4: float | None = Field(default=None, gt=0, le=10)
     """The exponent of ΔW in the growth rate."""
+    B_K: float | None = Field(default=None, ge=0, le=2e4)
+    """Beside your own K3 and K4: the crack is faster by exp(−B (1/T_top − 1/398.15 K)). Default: 0."""
+    time_exponent: float | None = Field(default=None, ge=-1, le=1)
+    """Beside your own K3 and K4: the crack is faster by (the cycle's length / 60 minutes) to this power. Default: 0."""
     beta: Beta | None = None
     """The Weibull shape of a joint's life beyond its failure-free time. Default: the calibration's, or 2.6."""
     failure_free_fraction: float | None = Field(default=None, ge=0, le=0.95)
@@ -44,14 +48,14 @@ class DarveauxSettings(Table):
     @field_validator("constants", mode="before")
     @classmethod
     def _is_no_calibration(cls, name: Any) -> Any:
-        if isinstance(name, str) and (name in ("salmela-2005", "syed-2004") or name.endswith(".json")):
+        if isinstance(name, str) and (name in ("published", "salmela-2005", "syed-2004") or name.endswith(".json")):
             raise ValueError(f'that is a calibration. Write calibration = "{name}" under [life].')
         return name
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         K1, K2, K3, K4 = self.K1_cycles, self.K2, self.K3_mm_per_cycle, self.K4
-        if (K1, K2, K3, K4) == (None,) * 4:
+        if (K1, K2, K3, K4, self.B_K, self.time_exponent) == (None,) * 6:
             return self
         if self.constants is not None:
             raise ValueError("give the name of a set in constants, or your own K1 to K4, and not both.")
@@ -113,7 +117,7 @@ class EngelmaierSettings(Table):
 class LifeSettings(Table):
     calibration: str | None = Field(default=None, min_length=1, max_length=1000, pattern=r"^[^\x00]*$")
     """A shipped calibration's name, or the result of `fatigue calibrate`, relative to the case file.
-    Default: salmela-2005 for castellated SnPb joints, and else published constants."""
+    Default: published, which is fitted to published tests."""
     darveaux: DarveauxSettings = DarveauxSettings()
     """The crack model that turns the solved work into a life."""
     engelmaier: EngelmaierSettings = EngelmaierSettings()

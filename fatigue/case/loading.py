@@ -8,13 +8,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
-from fatigue.case.joints import ArrayJoints, CastellatedJoints
-from fatigue.case.schema import CASE_FORMAT, CaseFile
+from fatigue.case.editions import edition_of, library_name, with_edition_bases
+from fatigue.case.joints import CastellatedJoints
+from fatigue.case.schema import CASE_FORMAT, STACKUP_MATERIAL, CaseFile
 from fatigue.errors import InputError
 from fatigue.files.documents import check_format, read_toml
 from fatigue.files.schema import suggest, validate
+from fatigue.materials.laminate import with_copper
 from fatigue.materials.library import library_material, library_names
 from fatigue.materials.schema import Material
 from fatigue.units import KELVIN_AT_0_C
@@ -60,9 +62,12 @@ class Case:
 
         None removes a key. A path into a library material changes a copy of that material.
         """
-        document = copy.deepcopy(self.given)
+        document, resolved = copy.deepcopy(self.given), self
         for path, value in changes.items():
-            _assign(document, self.to_document(), path, value, self.source)
+            # The library entry that is copied must be that of the edition which the changes so far have led to.
+            if path.startswith("materials.") and edition_of(document, self.folder) != resolved.inputs.analysis.edition:
+                resolved = _resolve(copy.deepcopy(document), self.source, self.folder, self.name)
+            _assign(document, resolved.to_document(), path, value, self.source)
         return _resolve(document, self.source, self.folder, self.name)
 
     def refuse(self, keys: str, problem: str) -> InputError:
@@ -84,14 +89,18 @@ def load_case(case: CaseLike) -> Case:
 
 def _resolve(given: dict[str, Any], source: str, folder: Path, default_name: str) -> Case:
     check_format(given, CASE_FORMAT, source)
-    typed = validate(CaseFile, given, source)
-    dependent = _dependent_defaults(typed)
+    edition = edition_of(given, folder)
+    typed = validate(CaseFile, with_edition_bases(given, edition), source)
+    dependent = _dependent_defaults(typed, edition)
     document = typed.model_dump(mode="json", exclude_none=True, by_alias=True)
     for path, value in dependent.items():
-        table, key = path.split(".")
-        document[table][key] = value
+        _assign(document, {}, path, value, source)
     document["name"] = typed.name or default_name
-    document["materials"] = {name: _material(typed, key, name, source) for key, name in material_keys(typed).items()}
+    filled = validate(CaseFile, document | {"materials": {}}, source)
+    materials = {name: _material(typed, key, name, source, edition) for key, name in material_keys(filled).items()}
+    if typed.board.stackup:
+        materials[STACKUP_MATERIAL] = _stacked_up(typed, materials, source)
+    document["materials"] = {name: _table(material) for name, material in materials.items()}
     defaults = dict(_fixed_defaults(typed, "")) | dependent
     case = Case(validate(CaseFile, document, source), dict(sorted(defaults.items())), given, source, folder)
     _check_materials(case)
@@ -106,10 +115,13 @@ def _fixed_defaults(table: BaseModel, prefix: str) -> Iterator[tuple[str, Any]]:
             yield prefix + key, value
 
 
-def _dependent_defaults(case: CaseFile) -> dict[str, Any]:
+def _dependent_defaults(case: CaseFile, edition: int) -> dict[str, Any]:
     joints = case.joints
     filled = {f"cycle.{key}": value for key, value in case.cycle.defaults().items()}
-    filled |= {f"joints.{key}": value for key, value in joints.defaults().items()}
+    filled |= {f"joints.{key}": value for key, value in joints.defaults(edition).items()}
+    filled |= case.package.attach_defaults(is_wanted=edition > 1)
+    if "edition" not in case.analysis.model_fields_set:
+        filled["analysis.edition"] = edition
     if case.board.size_mm is None:
         filled["board.size_mm"] = [size + 2 * BOARD_MARGIN_MM for size in case.package.size_mm]
     if case.power is not None and case.power.source is None:
@@ -127,30 +139,46 @@ def material_keys(case: CaseFile) -> dict[str, str]:
     named = {"board.material": case.board.material}
     named |= {f"package.layers[{number}].material": layer.material for number, layer in enumerate(package.layers, 1)}
     named |= {f"joints.{key}": name for key, name in joints.alloys().items()}
-    if package.die:
-        named["package.die.material"] = package.die.material
+    named |= {f"{path}.material": die.material for path, die in package.dies.items()}
     if package.lid:
         named |= {"package.lid.material": package.lid.material, "package.lid.adhesive": package.lid.adhesive}
-    if joints.pad_thickness_mm:
-        named["joints.pad_material"] = joints.pad_material
-    if isinstance(joints, ArrayJoints) and joints.underfill:
-        named["joints.underfill"] = joints.underfill
-    return named
+    named |= {f"joints.{key}": name for key, name in joints.elastic_materials().items()}
+    attached = {path: die for path, die in package.dies.items() if die.attach_thickness_mm}
+    named |= {f"{path}.attach_material": die.attach_material for path, die in attached.items()}
+    return named | ({"board.stackup": "copper"} if case.board.stackup else {})
 
 
-def _material(case: CaseFile, key: str, name: str, source: str) -> dict[str, Any]:
-    material: Material
+def _material(case: CaseFile, key: str, name: str, source: str, edition: int) -> Material:
     if name in case.materials:
-        material = case.materials[name]
-    elif name in library_names():
-        material = library_material(name)
-    else:
-        choices = [*case.materials, *library_names()]
-        raise InputError(
-            f"{source}: {key}: unknown material '{name}'. {suggest(name, choices)} "
-            f"Or define it in a [materials.{name}] table."
-        )
+        return case.materials[name]
+    if name in library_names():
+        return library_material(library_name(name, edition))
+    choices = [*case.materials, *library_names()]
+    raise InputError(
+        f"{source}: {key}: unknown material '{name}'. {suggest(name, choices)} "
+        f"Or define it in a [materials.{name}] table."
+    )
+
+
+def _table(material: Material) -> dict[str, Any]:
     return material.model_dump(mode="json", exclude_none=True, by_alias=True)
+
+
+def _stacked_up(case: CaseFile, materials: dict[str, Material], source: str) -> Material:
+    board = case.board
+    assert board.stackup is not None
+    if STACKUP_MATERIAL in materials:
+        raise InputError(f"{source}: board.stackup: its result is called '{STACKUP_MATERIAL}'. Rename your material.")
+    fractions = [each / board.thickness_mm for each in board.stackup.by_layer("copper_thickness_mm")]
+    try:
+        return with_copper(
+            materials[board.material], materials["copper"], fractions, board.stackup.by_layer("copper_share")
+        )
+    except ValidationError:
+        raise InputError(
+            f"{source}: board.stackup, board.material: '{board.material}' and copper make no valid laminate. "
+            "Check its Poisson's ratios, or give the finished board's values without a stackup."
+        ) from None
 
 
 def _check_materials(case: Case) -> None:
@@ -195,13 +223,17 @@ def _assign(document: dict[str, Any], resolved: dict[str, Any], path: str, value
         raise unreachable
     if steps[0] == "materials" and len(steps) > 2:
         name = steps[1]
+        if name == STACKUP_MATERIAL and "stackup" in resolved["board"]:
+            raise InputError(f"{source}: '{path}' is computed. Change board.stackup, or the board's own material.")
         if name not in resolved["materials"] and name not in document.get("materials", {}):
-            if name not in material_keys(validate(CaseFile, document, source)).values():
+            edition = resolved["analysis"]["edition"]
+            typed = validate(CaseFile, with_edition_bases(document, edition), source)
+            if name not in material_keys(typed).values():
                 raise InputError(
                     f"{source}: '{path}': the case does not use '{name}'. "
                     + suggest(str(name), [*resolved["materials"]])
                 )
-            resolved["materials"][name] = _material(validate(CaseFile, document, source), path, name, source)
+            resolved["materials"][name] = _table(_material(typed, path, name, source, edition))
         tables = document.setdefault("materials", {})
         if name in resolved["materials"] and (name not in tables or "base" in tables[name]):
             tables[name] = resolved["materials"][name]

@@ -5,7 +5,7 @@ from typing import Any
 
 from fatigue.cli.margins_summary import print_margins
 from fatigue.cli.output import console, print_warnings
-from fatigue.report.digits import rounded
+from fatigue.report.digits import known, percent, rounded, with_bounds
 
 
 def _line(label: str, text: str, style: str | None = None) -> None:
@@ -22,11 +22,11 @@ def print_summary(result: dict[str, Any], folder: Path | None) -> None:
     _print_lives(life)
     console.print()
     place = f"({critical['x_mm']:g}, {critical['y_mm']:g}) mm, {critical['side']} side"
-    _line("Critical", f"joint at {place}: {rounded(critical['work_per_cycle_MPa'])} MPa of work a cycle")
+    _line("Critical", f"joint at {place}: ΔW = {rounded(critical['work_per_cycle_MPa'])} MPa a cycle")
     if len(critical["legs"]) > 1:
         for leg in critical["legs"]:
             crack = f"{rounded(leg['length_mm'])} mm at {rounded(leg['work_per_cycle_MPa'])} MPa"
-            _line("", f"{leg['layer']}: {crack}, {_cycles(leg['cycles'])}")
+            _line("", f"{leg['layer']}: {crack}, {'cracks early' if leg['cycles'] == 0 else _cycles(leg['cycles'])}")
     _line("Joints", f"{len(result['joints'])}, with a stand-off of {rounded(result['standoff_mm'])} mm")
     if heating := result["heating"]:
         joints_K, peak_K = rounded(heating["joints_K"]), rounded(heating["peak_K"])
@@ -51,28 +51,29 @@ def print_summary(result: dict[str, Any], folder: Path | None) -> None:
 
 def _print_lives(life: dict[str, Any]) -> None:
     darveaux, engelmaier = life["darveaux"], life["engelmaier"]
+    if darveaux["eta_cycles"] is None:
+        _line("Life", "no limit", "bold")
+        return
     interval = darveaux["interval"]
-    bounds = (
-        f" ({rounded(interval['lower_cycles'])} to {rounded(interval['upper_cycles'])})"
-        if darveaux["eta_cycles"]
-        else ""
-    )
-    console.print("Life, as the Weibull η (63 % failed)")
-    _line("  Darveaux", _cycles(darveaux["eta_cycles"]) + bounds, "bold")
-    if bounds:
+    bounds = interval["lower_cycles"], interval["upper_cycles"]
+    eta, lower, upper = (known(each, *bounds) for each in (darveaux["eta_cycles"], *bounds))
+    _line("Life", f"η = {eta} cycles, by which 63 % of parts have failed", "bold")
+    kind = f"{percent(interval['confidence'])} prediction interval" if interval["confidence"] else "range"
+    _line("", f"{kind}: {lower} to {upper} (×/÷ {interval['factor']:.2g})", "bold")
+    if not interval["confidence"]:
         _line("", f"The range is {interval['basis']}")
-    if syed := life.get("syed"):
-        _line("  Syed", f"{_cycles(syed['eta_cycles'])}; mean {_cycles(syed['mean_cycles'])}")
-    _line("  Engelmaier", f"{_cycles(engelmaier['eta_cycles'])}; median {_cycles(engelmaier['n50_cycles'])}")
+    if interval["untested"]:
+        _line("", f"It is wider because no test covers {', or '.join(interval['untested'])}.")
+    b1_cycles = darveaux["b1_cycles"]
+    b1 = with_bounds(b1_cycles, b1_cycles / interval["factor"], b1_cycles * interval["factor"], " cycles")
+    _line("", f"B1 = {b1}, by which 1 % have failed")
+    _line("", f"From crack growth at the solved ΔW, with the constants '{darveaux['constants']['name']}'")
     if fitted := engelmaier.get("calibrated"):
-        span = f"{rounded(fitted['lower_cycles'])} to {rounded(fitted['upper_cycles'])}"
-        _line("", f"{_cycles(fitted['eta_cycles']):>15} ({span}) with the calibrated F of {fitted['factor']:.2f}")
-    if len(engelmaier["variants"]) > 1:
-        for each in engelmaier["variants"]:
-            height, dnp = (
-                f"{each[key].replace('_', ' ')} {rounded(each[f'{key}_mm'])} mm" for key in ("height", "dnp")
-            )
-            _line("", f"{_cycles(each['eta_cycles']):>15} with height: {height}, DNP: {dnp}")
+        found = with_bounds(fitted["eta_cycles"], fitted["lower_cycles"], fitted["upper_cycles"], " cycles")
+        _line("Engelmaier", f"η = {found}, calibrated on tests too")
+    else:
+        eta_cycles = engelmaier["eta_cycles"]
+        _line("Engelmaier", f"η = {_cycles(eta_cycles)}, not calibrated" if eta_cycles else "gives no life here")
 
 
 def _print_convergence(convergence: dict[str, Any] | None) -> None:

@@ -24,5 +24,6 @@ def print_sweep(sweep: dict[str, Any], folder: Path) -> None:
     print_table(headers, rows)
     total, cached = len(sweep["cases"]), sum(entry["cached"] and entry["status"] == "ok" for entry in sweep["cases"])
     counts = f"{total - cached - sweep['failed']} solved, {cached} from the store, {sweep['failed']} failed"
-    console.print(f"\n{note}{' ' * bool(note)}Lives are in cycles. {counts}. Saved in {folder}", soft_wrap=True)
+    notes = " ".join(filter(None, [note, "Lives are in cycles.", sweep_text.base_text(sweep)]))
+    console.print(f"\n{notes}\n{counts}. Saved in {folder}", soft_wrap=True)
     print_warnings(sweep["warnings"])

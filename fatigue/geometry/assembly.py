@@ -55,7 +55,7 @@ class Tile(Placed):
     rim: np.ndarray | None = None
     """Nodes that other tiles may share. None where the tile is not to be condensed on its own."""
     seams: list[np.ndarray] = field(default_factory=list)
-    """Short, straight rows of rim nodes, along which the displacement is smooth."""
+    """Short, straight rows of rim nodes, along which the displacement is smooth. One may end on an earlier one."""
 
 
 @dataclass(eq=False)

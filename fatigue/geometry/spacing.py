@@ -1,21 +1,31 @@
 """How finely each mesh level divides things, and how lines are spread over a length."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 from scipy.optimize import brentq
+
+from fatigue.case.schema import Analysis
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Resolution:
     step: int
     """1, 2 or 3: most counts of elements are a multiple of it."""
+    is_first_edition: bool = False
 
     @classmethod
-    def of(cls, level: str) -> "Resolution":
-        return cls({"coarse": 1, "normal": 2, "fine": 3}[level])
+    def of(cls, analysis: Analysis) -> "Resolution":
+        return cls({"coarse": 1, "normal": 2, "fine": 3}[analysis.mesh], analysis.edition == 1)
 
-    def pick(self, coarse: int, normal: int, fine: int) -> int:
+    @property
+    def finest(self) -> "Resolution":
+        return replace(self, step=3)
+
+    def pick(self, coarse: T, normal: T, fine: T) -> T:
         return (coarse, normal, fine)[self.step - 1]
 
     @property
@@ -25,8 +35,12 @@ class Resolution:
 
     @property
     def socket_rows(self) -> int:
-        """Elements down the side of the socket under a round pad."""
-        return self.step
+        """Elements down the side of the socket under a round pad.
+
+        A pad is a stiff punch on a soft laminate. Too few elements at its edge make the laminate too stiff, and where
+        the solder barely yields, 2 % more force is 15 % more work.
+        """
+        return self.step if self.is_first_edition else 2 * self.step
 
 
 def graded(length: float, count: int, first: float) -> np.ndarray:

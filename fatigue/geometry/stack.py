@@ -45,7 +45,7 @@ def board_boxes(case: Case) -> list[Box]:
     assert board.size_mm is not None
     if np.any(np.array(board.size_mm) < np.array(case.inputs.package.size_mm) - _SLACK_MM):
         raise case.refuse("board.size_mm, package.size_mm", "the board is smaller than the package. Enlarge the board.")
-    return [_box(case, board.size_mm, (0, board.thickness_mm), (board.material, "board", "board.size_mm"))]
+    return [_box(case, board.size_mm, (0, board.thickness_mm), (board.solved_material, "board", "board.size_mm"))]
 
 
 def package_boxes(case: Case) -> list[Box]:
@@ -61,27 +61,42 @@ def package_boxes(case: Case) -> list[Box]:
             raise case.refuse(f"{key}, package.size_mm", f"the sizes disagree. {mend}")
         boxes.append(_box(case, size_mm, (top_mm, top_mm + layer.thickness_mm), (layer.material, "package", key)))
         top_mm += layer.thickness_mm
-    die = _die_box(case, boxes) if package.die else None
-    lid = _lid_boxes(case, boxes[-1], die) if package.lid else []
-    return boxes + ([die] if die else []) + lid
+    dies = _die_boxes(case, boxes) if package.die else []
+    lid = _lid_boxes(case, boxes[-1], dies) if package.lid else []
+    return boxes + dies + lid
 
 
-def _die_box(case: Case, layers: list[Box]) -> Box:
-    die = case.inputs.package.die
-    assert die is not None
-    if die.on_layer > len(layers):
+def _die_boxes(case: Case, layers: list[Box]) -> list[Box]:
+    """Each die after its attach, from the lowest upward."""
+    package = case.inputs.package
+    assert package.die is not None
+    seat = package.die.on_layer
+    if seat > len(layers):
         raise case.refuse("package.die.on_layer", f"the package has only {len(layers)} layer(s). Lower on_layer.")
-    seat = layers[die.on_layer - 1]
-    z_mm = (seat.high_mm[2], seat.high_mm[2] + die.thickness_mm)
-    box = _box(case, die.size_mm, z_mm, (die.material, "die", "package.die.size_mm"), die.offset_mm)
-    for layer in layers[die.on_layer - 1 : die.on_layer + 1]:
-        if not _covers(layer, box, 0.0):
-            problem = "the die reaches past its package. Shrink the die, or its offset_mm."
-            raise case.refuse(f"package.die.size_mm, {layer.key}", problem)
-    if die.on_layer < len(layers) and z_mm[1] > layers[-1].high_mm[2] + _SLACK_MM:
-        problem = "the die is thicker than the layers that enclose it. Thin the die, or thicken them."
-        raise case.refuse("package.die.thickness_mm, package.layers", problem)
-    return box
+    boxes, below = [], layers[seat - 1]
+    for path, die in package.dies.items():
+        key, bottom_mm = f"{path}.size_mm", below.high_mm[2] + (die.attach_thickness_mm or 0)
+        box = _box(
+            case, die.size_mm, (bottom_mm, bottom_mm + die.thickness_mm), (die.material, "die", key), die.offset_mm
+        )
+        for layer in layers[seat - 1 : seat + 1]:
+            if not _covers(layer, box, 0.0):
+                problem = "the die reaches past its package. Shrink the die, or its offset_mm."
+                raise case.refuse(f"{key}, {layer.key}", problem)
+        if seat < len(layers) and box.high_mm[2] > layers[-1].high_mm[2] + _SLACK_MM:
+            problem = (
+                "the die, with what it sits on, is thicker than the layers that enclose it. Thin it, or thicken them."
+            )
+            raise case.refuse(f"{path}.thickness_mm, package.layers", problem)
+        # A die that overhangs the one below is glued only where they meet.
+        low, high = np.maximum(box.low_mm, below.low_mm), np.minimum(box.high_mm, below.high_mm)
+        if (high - low)[:2].min() < 0.05:
+            raise case.refuse(f"{path}.offset_mm, {below.key}", "the die misses the one below it. Move it over that.")
+        if die.attach_thickness_mm:
+            low[2], high[2] = below.high_mm[2], bottom_mm
+            boxes.append(Box(low, high, material_index(case, die.attach_material), "package", key))
+        boxes.append(below := box)
+    return boxes
 
 
 def _covers(outer: Box, inner: Box, margin_mm: float) -> bool:
@@ -89,10 +104,11 @@ def _covers(outer: Box, inner: Box, margin_mm: float) -> bool:
     return bool(gaps.min() >= margin_mm - _SLACK_MM)
 
 
-def _lid_boxes(case: Case, top: Box, die: Box | None) -> list[Box]:
+def _lid_boxes(case: Case, top: Box, dies: list[Box]) -> list[Box]:
     lid = case.inputs.package.lid
     assert lid is not None
-    rest = die if die is not None and die.high_mm[2] > top.high_mm[2] + _SLACK_MM else top
+    standing = [die for die in dies if die.high_mm[2] > top.high_mm[2] + _SLACK_MM]
+    rest = standing[-1] if standing else top
     underside_mm = rest.high_mm[2] + lid.adhesive_thickness_mm
 
     def slab(low: np.ndarray, high: np.ndarray, bottom_mm: float, top_mm: float, material: str, key: str) -> Box:
@@ -107,7 +123,7 @@ def _lid_boxes(case: Case, top: Box, die: Box | None) -> list[Box]:
     if rest is top or lid.foot_width_mm == 0:
         return boxes
     key = "package.lid.foot_width_mm"
-    if not _covers(top, rest, lid.foot_width_mm + 0.01):
+    if not all(_covers(top, die, lid.foot_width_mm + 0.01) for die in standing):
         raise case.refuse(f"{key}, package.die.size_mm", "the lid's foot lands on the die. Narrow the foot.")
     bond_mm = top.high_mm[2] + lid.adhesive_thickness_mm
     for axis in (0, 1):

@@ -2,6 +2,12 @@
 
     initiation = K1 ΔW^K2, in the first leg      growth = Σ length / (K3 ΔW^K4), over the legs of a path
 
+A hot or a slow cycle does more harm than its work shows, so both take fewer cycles by the factor
+
+    severity = exp(−B (1/T_top − 1/398.15 K)) (period / 60 min)^time_exponent
+
+which is the form of Norris and Landzberg. Darveaux has B = 0 and no term for time.
+
 A joint's η is that of its weakest path. It cannot fail before f η, and is Weibull from there on:
 
     F(N) = 1 − exp(−((N − f η) / (η − f η))^β)
@@ -19,11 +25,14 @@ import numpy as np
 from scipy.optimize import brentq
 
 from fatigue.solver.solution import Solution
+from fatigue.units import KELVIN_AT_0_C
 
 # Less than this is the solver's rounding error, and no load.
 NO_WORK_MPA = 1e-9
 DARVEAUX_BETA = 2.6
 DARVEAUX_FAILURE_FREE_FRACTION = 0.5
+REFERENCE_TOP_C = 125.0
+REFERENCE_PERIOD_MINUTES = 60.0
 
 
 class CrackConstants(NamedTuple):
@@ -33,6 +42,12 @@ class CrackConstants(NamedTuple):
     K2: float
     K3_mm_per_cycle: float
     K4: float
+    B_K: float = 0.0
+    time_exponent: float = 0.0
+
+    def lengthened(self, factor: float) -> "CrackConstants":
+        """The constants that make every life `factor` times as long."""
+        return self._replace(K1_cycles=self.K1_cycles * factor, K3_mm_per_cycle=self.K3_mm_per_cycle / factor)
 
 
 @dataclass(frozen=True)
@@ -46,6 +61,10 @@ class CrackWork:
     """Rises from 0, such as [0, 0, 1] for a path of two legs and a path of one."""
     multiplicities: np.ndarray
     """How many joints of the whole part each solved joint stands for."""
+    top_C: float = REFERENCE_TOP_C
+    period_minutes: float = REFERENCE_PERIOD_MINUTES
+    is_counted: np.ndarray | bool = True
+    """By leg. One that is not counted cracks early, and takes no part of the life."""
 
     @classmethod
     def of(cls, solution: Solution) -> "CrackWork":
@@ -61,6 +80,17 @@ class CrackWork:
     @cached_property
     def first_legs(self) -> np.ndarray:
         return np.flatnonzero(np.diff(self.path_of_leg, prepend=-1))
+
+    @property
+    def severity_slopes(self) -> np.ndarray:
+        """Of ln severity by B and by the time exponent."""
+        coolness = 1 / (self.top_C + KELVIN_AT_0_C) - 1 / (REFERENCE_TOP_C + KELVIN_AT_0_C)
+        return np.array([-coolness, math.log(self.period_minutes / REFERENCE_PERIOD_MINUTES)])
+
+    def counted(self, joint: int, path: int) -> tuple[float, float]:
+        """The mean work and the length of the legs that make up a path's life."""
+        lengths_mm = self.lengths_mm * (self.path_of_leg == path) * self.is_counted
+        return float(np.average(self.work_MPa[joint], weights=lengths_mm)), float(lengths_mm.sum())
 
     def path_means(self, by_leg: np.ndarray) -> np.ndarray:
         """Length-weighted means, by joint and path."""
@@ -81,6 +111,11 @@ class CrackLives:
     eta_cycles: float
     """Of the part."""
 
+    def critical(self, work: CrackWork) -> tuple[int, int]:
+        """The joint and the path of the shortest life, and among endless lives that of the most work."""
+        order = np.lexsort((-work.path_means(work.work_MPa).ravel(), self.path_eta_cycles.ravel()))
+        return divmod(int(order[0]), self.path_eta_cycles.shape[1])
+
 
 def darveaux_lives(
     work: CrackWork,
@@ -89,20 +124,21 @@ def darveaux_lives(
     failure_free_fraction: float = DARVEAUX_FAILURE_FREE_FRACTION,
 ) -> CrackLives:
     """`constants` is one set for all legs, or a set for each."""
-    K1, K2, K3, K4 = np.array(constants, dtype=float).T
+    K1, K2, K3, K4, *of_cycle = np.array(constants, dtype=float).T
+    severity = np.exp(work.severity_slopes @ of_cycle)
     driven = work.work_MPa > NO_WORK_MPA
     work_MPa = np.where(driven, work.work_MPa, 1.0)
-    initiation = np.where(driven, K1 * work_MPa**K2, np.inf)[:, work.first_legs]
-    growth = np.where(driven, work.lengths_mm / (K3 * work_MPa**K4), np.inf)
+    initiation = np.where(driven, K1 * work_MPa**K2 / severity, np.inf)[:, work.first_legs]
+    growth = np.where(work.is_counted, np.where(driven, work.lengths_mm / (K3 * work_MPa**K4 * severity), np.inf), 0.0)
     path_eta = initiation + np.add.reduceat(growth, work.first_legs, axis=1)
     eta_cycles = series_cycles(path_eta.min(axis=1), work.multiplicities, beta, failure_free_fraction)
     return CrackLives(initiation, growth, path_eta, eta_cycles)
 
 
 def log_eta_slopes(work: CrackWork, lives: CrackLives, beta: float, failure_free_fraction: float) -> np.ndarray:
-    """The derivatives of the part's ln η by ln K1, K2, ln K3 and K4."""
+    """The derivatives of the part's ln η by ln K1, K2, ln K3, K4, B and the time exponent."""
     if not 0 < lives.eta_cycles < math.inf:
-        return np.zeros(4)
+        return np.zeros(6)
     paths, joint_eta = lives.path_eta_cycles.argmin(axis=1), lives.path_eta_cycles.min(axis=1)
     rates = lives.eta_cycles / joint_eta
     joints = np.flatnonzero(rates > failure_free_fraction)
@@ -114,7 +150,7 @@ def log_eta_slopes(work: CrackWork, lives: CrackLives, beta: float, failure_free
     growth = np.where(work.path_of_leg == paths[:, None], lives.growth_cycles[joints], 0)
     first_log_work = log_work[np.arange(len(joints)), work.first_legs[paths]]
     by_joint = [initiation, initiation * first_log_work, -growth.sum(axis=1), -(growth * log_work).sum(axis=1)]
-    return np.asarray(np.array(by_joint) / joint_eta[joints] @ weights / weights.sum())
+    return np.append(np.array(by_joint) / joint_eta[joints] @ weights / weights.sum(), -work.severity_slopes)
 
 
 def series_cycles(

@@ -11,9 +11,7 @@ from fatigue.case.loading import Case
 from fatigue.case.schema import CaseFile
 from fatigue.geometry.outline import Outline
 from fatigue.life.alloys import alloy_of, described
-from fatigue.life.calibration_file import EngelmaierFit
 from fatigue.life.engelmaier import CONSTANTS, EngelmaierJoint
-from fatigue.life.interval import CONFIDENCE, half_width
 from fatigue.life.margins import describe_constants
 from fatigue.materials.curves import evaluate
 from fatigue.solver.solution import Heating
@@ -24,13 +22,13 @@ _FITTED_ALLOYS = {"snpb": "SnPb", "snag": "SnAg"}
 def engelmaier_joint(case: Case, outline: Outline, heating: Heating | None = None) -> EngelmaierJoint:
     """With the measured height and distance where the case gives them, and else the outline's first."""
     inputs, settings = case.inputs, case.inputs.life.engelmaier
-    board_C, package_C, joints_C = _temperatures_C(inputs, heating)
-    board_strain = inputs.materials[inputs.board.material].thermal_strain(board_C, 0.0)[:, 0]
+    board_C, package_C, joints_C = temperatures_C(inputs, heating)
+    board_strain = inputs.materials[inputs.board.solved_material].thermal_strain(board_C, 0.0)[:, 0]
     is_leaded = settings.lead_stiffness_N_per_mm is not None
     return EngelmaierJoint(
         dnp_mm=settings.dnp_mm or next(iter(outline.dnps_mm.values())),
         height_mm=settings.height_mm or next(iter(outline.heights_mm.values())),
-        mismatch_strain=float(np.ptp(board_strain - _package_strain(inputs, package_C))),
+        mismatch_strain=float(np.ptp(board_strain - package_strain(inputs, package_C))),
         mean_C=float(joints_C.min() + joints_C.max()) / 2,
         dwell_minutes=inputs.cycle.profile().dwell_minutes,
         factor=settings.factor,
@@ -56,10 +54,10 @@ def engelmaier_life(case: Case, outline: Outline, heating: Heating | None) -> tu
         for height, height_mm in heights_mm.items()
         for dnp, dnp_mm in dnps_mm.items()
     ]
-    board_C, package_C, joints_C = _temperatures_C(inputs, heating)
-    board_cte = inputs.materials[inputs.board.material].mean_cte_ppm_per_K(board_C.min(), board_C.max())
+    board_C, package_C, joints_C = temperatures_C(inputs, heating)
+    board_cte = inputs.materials[inputs.board.solved_material].mean_cte_ppm_per_K(board_C.min(), board_C.max())
     ends_C = np.array([package_C.min() - 1e-3, package_C.max() + 1e-3])
-    package_cte = 1e6 * float(np.diff(_package_strain(inputs, ends_C))[0] / np.ptp(ends_C))
+    package_cte = 1e6 * float(np.diff(package_strain(inputs, ends_C))[0] / np.ptp(ends_C))
     delta_cte = board_cte - package_cte
     used = {key: value for key, value in variants[0].items() if not key.endswith("_cycles")} | {
         "board_cte_ppm_per_K": board_cte,
@@ -82,16 +80,6 @@ def engelmaier_life(case: Case, outline: Outline, heating: Heating | None) -> tu
     return life, joint.warnings(float(joints_C.min())) + _case_warnings(inputs, package_cte)
 
 
-def calibrated_life(joint: EngelmaierJoint, fit: EngelmaierFit) -> dict[str, Any]:
-    """The entry `calibrated`: η with a calibration's F, and the prediction interval of that fit alone."""
-    eta_cycles = replace(joint, factor=fit.factor).eta_cycles(fit.beta)
-    if eta_cycles is None or joint.constants != fit.constants or joint.lead_stiffness_N_per_mm is not None:
-        return {}
-    width = math.exp(half_width(fit.scatter, (fit.ln_factor_deviation / joint.exponent) ** 2))
-    life = {"eta_cycles": eta_cycles, "lower_cycles": eta_cycles / width, "upper_cycles": eta_cycles * width}
-    return {"calibrated": life | {"confidence": CONFIDENCE, "factor": fit.factor, "beta": fit.beta}}
-
-
 def _constants(inputs: CaseFile) -> tuple[str, EngelmaierConstants]:
     chosen = inputs.life.engelmaier.constants
     if isinstance(chosen, EngelmaierConstants):
@@ -100,7 +88,7 @@ def _constants(inputs: CaseFile) -> tuple[str, EngelmaierConstants]:
     return name, CONSTANTS[name]
 
 
-def _temperatures_C(inputs: CaseFile, heating: Heating | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def temperatures_C(inputs: CaseFile, heating: Heating | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Of board, package and joints, from the cold end of the cycle to the hot end."""
     profile = inputs.cycle.profile()
     # Points between the ends find a mismatch that peaks at a glass transition.
@@ -112,17 +100,18 @@ def _temperatures_C(inputs: CaseFile, heating: Heating | None) -> tuple[np.ndarr
     return ambient_C + on * heating.board_K, ambient_C + on * heating.package_K, ambient_C + on * heating.joints_K
 
 
-def _package_strain(inputs: CaseFile, temperature_C: np.ndarray) -> np.ndarray:
+def package_strain(inputs: CaseFile, temperature_C: np.ndarray) -> np.ndarray:
     """The free expansion of layers and die held flat together: each counts by its modulus times its volume."""
     measured = inputs.life.engelmaier.package_cte_ppm_per_K
     if measured is not None:
         return 1e-6 * measured * temperature_C
-    package, die = inputs.package, inputs.package.die
+    package = inputs.package
     names = [layer.material for layer in package.layers]
     volumes_mm3 = [math.prod(layer.size_mm or package.size_mm) * layer.thickness_mm for layer in package.layers]
-    if die is not None:
+    seat = package.die.on_layer if package.die else 0
+    for die in package.dies.values():
         left_mm = die.thickness_mm
-        for number, layer in enumerate(package.layers[die.on_layer :], die.on_layer):
+        for number, layer in enumerate(package.layers[seat:], seat):
             volumes_mm3[number] -= math.prod(die.size_mm) * min(left_mm, layer.thickness_mm)
             left_mm = max(left_mm - layer.thickness_mm, 0)
         names.append(die.material)

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
-from scipy import special
+from dataclasses import dataclass, field, replace
 
 from fatigue.case.cycle import Cycle
 from fatigue.case.loading import Case
 from fatigue.errors import InputError
+from fatigue.geometry.families import builder_for
 from fatigue.life.alloys import alloy_of
+from fatigue.life.calibration_file import named_calibration
+from fatigue.life.crack_model import crack_model
 from fatigue.life.engelmaier import EngelmaierJoint
+from fatigue.life.engelmaier_case import engelmaier_life
+from fatigue.life.prediction import predict
+from fatigue.life.ratio import LifeErrors
 from fatigue.reliability.acceleration import Alloy
 from fatigue.reliability.environments import cycle_table
+from fatigue.study.solving import Solved, solve_once
 
 Progress = Callable[[str], None]
 
@@ -31,8 +34,8 @@ class CycleLife:
     interval_basis: str = ""
     work_per_cycle_MPa: float | None = None
     is_extrapolated: bool = False
-    constants_errors: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
-    """How far each independent error of a calibration's constants moves ln η. In a ratio, only differences remain."""
+    errors: LifeErrors | None = None
+    """Of the FE life, for the margin of a ratio."""
     warnings: list[str] = field(default_factory=list)
 
 
@@ -53,27 +56,27 @@ def joint_life(joint: EngelmaierJoint, beta: float, warnings: list[str]) -> Cycl
 
 
 class CaseLives:
-    def __init__(self, case: Case, confidence: float, progress: Progress) -> None:
-        self._case, self._confidence, self._progress = case, confidence, progress
-        self._documents: dict[str, dict[str, Any]] = {}
+    def __init__(self, case: Case, progress: Progress) -> None:
+        self._case, self._progress = case, progress
+        self._solved: dict[str, Solved] = {}
 
-    def _run(self, cycle: Cycle) -> dict[str, Any]:
-        from fatigue.study.run import run
-
-        case = in_cycle(self._case, cycle)
+    def _solve(self, case: Case) -> Solved:
         key = repr(case.inputs.cycle)
-        if key not in self._documents:
-            profile = cycle.profile()
+        if key not in self._solved:
+            profile = case.inputs.cycle.profile()
+            named_calibration(case)
             self._progress(f"Solving {case.name} from {profile.low_C:g} to {profile.high_C:g} °C")
-            self._documents[key] = run(case).document
-        return self._documents[key]
+            self._solved[key] = replace(solve_once(case), fields_archive=b"")
+        return self._solved[key]
 
     def darveaux(self, cycle: Cycle) -> CycleLife:
-        document = self._run(cycle)
-        life = document["life"]["darveaux"]
-        # The run's remarks on its other models have no bearing on this one.
-        warnings = [text for text in document["warnings"] if not text.startswith(("Engelmaier", "Syed"))]
-        work_MPa = document["critical"]["work_per_cycle_MPa"]
+        """The life that a run gives in this cycle."""
+        case = in_cycle(self._case, cycle)
+        solved = self._solve(case)
+        model = crack_model(case, solved.solution)
+        lives = predict(case, solved.solution, model)
+        life, work_MPa = lives["life"]["darveaux"], lives["critical"]["work_per_cycle_MPa"]
+        warnings = [*solved.solution.warnings, *lives["warnings"], *solved.warnings]
         if life["eta_cycles"] is None:
             return CycleLife(math.inf, life["beta"], 0.0, (math.inf, math.inf), "", work_MPa, warnings=warnings)
         interval = life["interval"]
@@ -85,39 +88,15 @@ class CaseLives:
             interval_basis=interval["basis"],
             work_per_cycle_MPa=work_MPa,
             is_extrapolated=interval["is_extrapolated"],
-            constants_errors=self._constants_errors(document),
+            errors=model.errors,
             warnings=warnings,
         )
 
-    def _constants_errors(self, document: dict[str, Any]) -> tuple[float, ...]:
-        """The critical crack path stands for the part."""
-        from fatigue.life.constant_sets import choose_set
-
-        fit = choose_set(self._case, self._case.inputs.joints.solder).fit
-        if fit is None:
-            return CycleLife.constants_errors
-        legs, initiation = document["critical"]["legs"], document["life"]["darveaux"]["initiation_cycles"]
-        log_works = np.log([leg["work_per_cycle_MPa"] for leg in legs])
-        cycles = np.array([leg["cycles"] for leg in legs], float)
-        growth = cycles - initiation * (np.arange(len(legs)) == 0)
-        # Of ln η by ln K1, K2, ln K3 and K4, which is the order of the covariance.
-        slopes = np.array([initiation, initiation * log_works[0], -growth.sum(), -growth @ log_works]) / cycles.sum()
-        variances, directions = np.linalg.eigh(fit.covariance)
-        quantile = special.stdtrit(fit.scatter.degrees_of_freedom, (1 + self._confidence) / 2)
-        return tuple(quantile * np.sqrt(variances.clip(0)) * (slopes @ directions))
-
     def engelmaier(self, cycle: Cycle) -> CycleLife:
-        from fatigue.geometry.families import builder_for
-        from fatigue.life.engelmaier_case import engelmaier_life
-
-        if self._case.inputs.power is None:
-            case = in_cycle(self._case, cycle)
-            life, warnings = engelmaier_life(case, builder_for(case).outline, None)
-        else:
-            # Only a run knows how hot the part gets.
-            document = self._run(cycle)
-            life = document["life"]["engelmaier"]
-            warnings = [text for text in document["warnings"] if text.startswith("Engelmaier")]
+        case = in_cycle(self._case, cycle)
+        # Only a solve knows how hot the part gets.
+        heating = self._solve(case).solution.heating if case.inputs.power else None
+        life, warnings = engelmaier_life(case, builder_for(case).outline, heating)
         if life["eta_cycles"] is None:
             raise InputError(warnings[0])
         return CycleLife(life["eta_cycles"], life["beta"], warnings=warnings)

@@ -12,16 +12,17 @@ import numpy as np
 
 from fatigue.case.cycle import Cycle
 from fatigue.errors import InputError
+from fatigue.life.calibrated import student_quantile
+from fatigue.life.ratio import unshared_deviation
 from fatigue.reliability.block import Setting
 from fatigue.reliability.case_lives import CycleLife
 from fatigue.reliability.cycling_test import FittedTest, fit_test
 from fatigue.reliability.environments import Environment, period_hours
+from fatigue.reliability.factor_margins import factor_scatter
 from fatigue.reliability.inputs import HOURS_PER_YEAR, blame
 from fatigue.reliability.lives import Curve, Estimate, weibull_life
 from fatigue.reliability.solder_models import Models, SolderBlock
 
-# The accuracy that Darveaux (ECTC 2000) gives for the ratio of two predictions.
-RELATIVE_MARGIN_PERCENT = 25.0
 # A cycle that does no damage still needs a finite life to be reckoned with.
 ENDLESS_CYCLES = 1e24
 # The percentiles at which a test's margin is taken, as ln(cumulative hazard).
@@ -46,8 +47,7 @@ class Anchor:
     cycle: Cycle
     reference: Cycle
     conversion_factor: float
-    model_margin: float
-    """The factor by which a model may err in an acceleration factor."""
+    confidence: float
     test_margins: np.ndarray
 
 
@@ -58,16 +58,32 @@ def anchor_of(block: SolderBlock, case_cycle: Cycle | None, setting: Setting) ->
         fit = fit_test(block.test, setting.folder)
     cycle = block.test.cycle or case_cycle
     assert cycle is not None
-    percent = RELATIVE_MARGIN_PERCENT if block.factor_margin_percent is None else block.factor_margin_percent
     test_margins = fit.log_margins(-np.expm1(-np.exp(_HEIGHTS)), setting.confidence)
     reference, conversion_factor = block.test.converts_to or cycle, block.test.conversion_factor or 1.0
-    return Anchor(fit, cycle, reference, conversion_factor, 1 + percent / 100, test_margins)
+    return Anchor(fit, cycle, reference, conversion_factor, setting.confidence, test_margins)
 
 
-def mission_of(
-    block: SolderBlock, models: Models, name: str, anchor: Anchor | None, field: Environment, shortfall: float = 1.0
-) -> Mission:
-    """With a test, the margin reaches down by at least the factor `shortfall`."""
+def model_margin(block: SolderBlock, name: str, confidence: float, reference: CycleLife) -> float:
+    """The factor by which a model may err in an acceleration factor, between cycles like the tested ones."""
+    if block.factor_margin_percent is not None:
+        return 1 + block.factor_margin_percent / 100
+    scatter = reference.errors.ratio_scatter if reference.errors else factor_scatter(name)
+    return math.exp(student_quantile(scatter.degrees_of_freedom, confidence) * scatter.deviation)
+
+
+def _log_margin(
+    block: SolderBlock, name: str, anchor: Anchor, reference: CycleLife, lives: list[CycleLife], shares: np.ndarray
+) -> float:
+    """The model's margin, and for the FE model what its constants and the untested add."""
+    found = math.log(model_margin(block, name, anchor.confidence, reference))
+    if reference.errors is None:
+        return found
+    deviation = unshared_deviation(reference.errors, [life.errors or reference.errors for life in lives], shares)
+    quantile = student_quantile(reference.errors.ratio_scatter.degrees_of_freedom, anchor.confidence)
+    return min(math.hypot(found, quantile * deviation), 50)
+
+
+def mission_of(block: SolderBlock, models: Models, name: str, anchor: Anchor | None, field: Environment) -> Mission:
     reference = CycleLife(1.0)
     if name == "given":
         assert block.factors is not None
@@ -82,9 +98,7 @@ def mission_of(
     if anchor is None:
         life, row = _predicted(block, lives, field.per_year, damages)
     else:
-        constants_errors = shares @ [life.constants_errors for life in lives] - reference.constants_errors
-        log_margin = min(math.hypot(math.log(anchor.model_margin), *constants_errors), 50)
-        log_margins = np.array([max(log_margin, math.log(shortfall)), log_margin])
+        log_margins = np.full(2, _log_margin(block, name, anchor, reference, lives, shares))
         life, row = _scaled(anchor, sum(field.per_year), reference.eta_cycles * float(damages.sum()), log_margins)
     row["is_extrapolated"] = any(each.is_extrapolated for each in (reference, *lives))
     return Mission(life, row, shares, lives)

@@ -4,11 +4,11 @@ from typing import Any
 
 from fatigue.case.loading import load_case
 from fatigue.errors import InputError
-from fatigue.life.interval import MISMATCHED_FACTOR
 from fatigue.reliability.block import Assessed, Setting, describe_life, life_verdict
+from fatigue.reliability.case_lives import CycleLife
 from fatigue.reliability.environments import Environment, describe_cycle
 from fatigue.reliability.inputs import HOURS_PER_YEAR, blame
-from fatigue.reliability.missions import Anchor, Mission, anchor_of, mission_of
+from fatigue.reliability.missions import Anchor, Mission, anchor_of, mission_of, model_margin
 from fatigue.reliability.requirements import required_cycles
 from fatigue.reliability.solder_models import Models, SolderBlock, choose_models
 
@@ -32,18 +32,13 @@ def assess_solder(block: SolderBlock, setting: Setting) -> Assessed:
             if name == models.names[0]:
                 raise InputError(f"the deciding model, {name}, gives no life: {error}") from None
             warnings.append(f"The model {name} is left out: {error}")
-    if anchor is not None and "fe" in missions and block.factor_margin_percent is None:
-        missions["fe"] = [
-            mission_of(block, models, "fe", anchor, environment, _shortfall(missions, place))
-            for place, environment in enumerate(setting.environments)
-        ]
     warnings += _model_warnings(models, missions, anchor, names)
     rows = [
         _describe(block, anchor, environment, {name: each[place] for name, each in missions.items()}, setting, warnings)
         for place, environment in enumerate(setting.environments)
     ]
     deciding = missions[models.names[0]]
-    details = {"model": models.names[0], "margin_basis": _margin_basis(block, anchor, deciding, setting)}
+    details = {"model": models.names[0], "margin_basis": _margin_basis(block, models, anchor, deciding)}
     if not any(mission.life.has_margin for mission in deciding):
         warnings.append("This life has no margin at all. Add a test with tested and failed.")
     test = anchor and {key: getattr(anchor.fit, key) for key in ("eta_cycles", "beta", "tested", "failed")} | {
@@ -51,15 +46,6 @@ def assess_solder(block: SolderBlock, setting: Setting) -> Assessed:
         "conversion_factor": anchor.conversion_factor,
     }
     return Assessed([mission.life for mission in deciding], details | {"test": test, "environments": rows}, warnings)
-
-
-def _shortfall(missions: dict[str, list[Mission]], place: int) -> float:
-    """Beyond its calibration, nothing backs an FE factor against a shorter life from another model."""
-    row = missions["fe"][place].row
-    if not row["is_extrapolated"]:
-        return 1.0
-    ratios = [row["eta_years"] / each[place].row["eta_years"] for name, each in missions.items() if name != "fe"]
-    return float(max(ratios, default=MISMATCHED_FACTOR))
 
 
 def _model_warnings(
@@ -139,22 +125,22 @@ def _disagreement(environment: str, by_model: dict[str, dict[str, Any]], anchor:
     return found
 
 
-def _margin_basis(block: SolderBlock, anchor: Anchor | None, missions: list[Mission], setting: Setting) -> str:
+def _margin_basis(block: SolderBlock, models: Models, anchor: Anchor | None, missions: list[Mission]) -> str:
     if anchor is None:
         bases = dict.fromkeys(life.interval_basis for each in missions for life in each.lives if life.interval_basis)
         return f"The runs' own interval: {' Or '.join(bases)}" if bases else "None."
+    name = models.names[0]
+    reference = models.lives[name](anchor.reference) if name in models.lives else CycleLife(1.0)
     origin = "as given"
     if block.factor_margin_percent is None:
-        origin = "Darveaux's figure for a ratio of two FE lives, assumed here for every model"
+        origin = f"how far {'the FE' if name == 'given' else 'this'} model misses the ratios between tested cycles"
     sampling = (
-        f"{100 * setting.confidence:g} % bounds on the test's percentiles, joined with a" if anchor.fit.lot else "A"
+        f"{100 * anchor.confidence:g} % bounds on the test's percentiles, joined with a" if anchor.fit.lot else "A"
     )
-    text = f"{sampling} factor of {anchor.model_margin:g} each way on the acceleration factor ({origin})."
-    if any(any(life.constants_errors) for each in missions for life in each.lives):
+    margin = model_margin(block, name, anchor.confidence, reference)
+    text = f"{sampling} factor of {margin:.3g} each way on the acceleration factor ({origin})."
+    if reference.errors is not None:
         text += " The uncertainty of the calibration's exponents is added, and grows with the distance from the test."
-    if block.factor_margin_percent is None and any(each.row["is_extrapolated"] for each in missions):
-        text += (
-            " Where the FE factor is extrapolated, its margin reaches down to the shortest life of the other models, "
-            f"or by a factor of {MISMATCHED_FACTOR:g} if there are none."
-        )
+    if any(each.row["is_extrapolated"] for each in missions):
+        text += " Beyond the tested work and cycles, the margin is wider by an assumed amount."
     return text

@@ -32,7 +32,8 @@ class SolderBlock(Block):
     factors: dict[str, Annotated[float, Field(ge=1e-6, le=1e12)]] | None = None
     """Your own acceleration factors in cycles, by environment: the model `given`."""
     factor_margin_percent: MarginPercent | None = None
-    """How far a model may err in an acceleration factor, each way. Default 25. A calibration adds its own share."""
+    """How far a model may err in an acceleration factor, each way. Default: as it does on the published tests.
+    A calibration adds its own share."""
     alloy: Alloy | None = None
     """Default: the case's."""
     joint: Joint | None = None
@@ -84,7 +85,7 @@ def choose_models(block: SolderBlock, case: Case | None, setting: Setting) -> Mo
     lives: dict[str, Model] = {}
     warnings = []
     if case is not None:
-        of_case = CaseLives(case, setting.confidence, setting.progress)
+        of_case = CaseLives(case, setting.progress)
         lives = {"fe": of_case.darveaux, "engelmaier": of_case.engelmaier}
     elif block.joint is not None:
         if alloy is None and block.joint.constants is None:

@@ -6,7 +6,7 @@ from fatigue.report import calibration_text as text
 from fatigue.report.calibration_plots import curve_plot, left_out_plot, residual_plot
 from fatigue.report.page import embed, write_page
 
-PLOTTED_MODELS = ("darveaux", "baseline", "engelmaier", "engelmaier_calibrated")
+PLOTTED_MODELS = ("darveaux", "baseline", "engelmaier", "engelmaier_fitted")
 
 
 def write_calibration_report(path: Path, document: text.Document) -> None:
@@ -22,5 +22,5 @@ def write_calibration_report(path: Path, document: text.Document) -> None:
         text=text,
         curves=[embed(curve_plot(document, fit)) for fit in fits],
         left_out=embed(left_out_plot(document, models)) if models else None,
-        residuals=embed(residual_plot(document)),
+        residuals=embed(residual_plot(document)) if any("residual" in lot for lot in document["lots"]) else None,
     )

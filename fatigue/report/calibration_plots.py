@@ -11,11 +11,11 @@ from fatigue.report.calibration_text import MODEL_NAMES, Document, factor
 from fatigue.report.style import COLOURS, GRID, INK, MUTED, label, new_figure, plain_log_ticks
 
 _MARKS = "osDPXhp"
-_MOST_IN_LEGEND = 14
+_MOST_IN_LEGEND = 18
 
 
 def _looks(document: Document) -> dict[str, dict[str, Any]]:
-    parts = dict.fromkeys(lot["part"] for lot in document["lots"])
+    parts = dict.fromkeys(lot["part"] for lot in document["lots"] if lot["kind"] != "ratio")
     return {
         part: {"color": COLOURS[number % len(COLOURS)], "marker": _MARKS[(number + number // 7) % 7], "linestyle": ""}
         for number, part in enumerate(parts)
@@ -30,7 +30,7 @@ def _legend(figure: Figure, document: Document, bound_mark: str | None = None) -
             Line2D([], [], color=MUTED, marker=bound_mark, fillstyle="none", linestyle="", label="no failure")
         )
     if handles:
-        figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 6), columnspacing=1)
+        figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 5), columnspacing=1)
 
 
 def _log_axes(axes: Axes, x_label: str, y_label: str) -> None:
@@ -51,14 +51,14 @@ def curve_plot(document: Document, fit: Document) -> Figure:
                 {"marker": "v", "fillstyle": "none"} if point["is_upper_bound"] else {}
             )
             axes.plot(point["work_per_cycle_MPa"], 1000 * point["growth_mm_per_cycle"], **look)
-        _log_axes(axes, "Equivalent work a cycle, MPa", "Crack growth, µm a cycle")
+        _log_axes(axes, "ΔW, MPa", "Crack growth, µm a cycle")
         _legend(figure, document, "v")
     return figure
 
 
 def left_out_plot(document: Document, models: list[str]) -> Figure:
     """Predicted against measured η, a panel a model."""
-    lots, looks = [lot for lot in document["lots"] if lot["kind"] != "cracks"], _looks(document)
+    lots, looks = [lot for lot in document["lots"] if lot["kind"] in ("life", "no_failure")], _looks(document)
     measured = [lot.get("eta_cycles") or lot["lower_eta_cycles"] for lot in lots]
     shown = measured + [life["eta_cycles"] for lot in lots for name, life in lot["left_out"].items() if name in models]
     limits = np.array([min(shown) / 1.6, max(shown) * 1.6])
@@ -96,6 +96,6 @@ def residual_plot(document: Document) -> Figure:
             axes.vlines(lot["work_per_cycle_MPa"], lower, upper, looks[lot["part"]]["color"], linewidth=1)
             axes.plot(lot["work_per_cycle_MPa"], ratio, **looks[lot["part"]])
         axes.update_datalim([(axes.dataLim.x0 / 1.2, 1 / 1.6), (axes.dataLim.x1 * 1.2, 1.6)])
-        _log_axes(axes, "Mean work a cycle along the critical path, MPa", "Measured over fitted cycles")
+        _log_axes(axes, "ΔW along the critical path, MPa", "Measured over fitted cycles")
         _legend(figure, document)
     return figure

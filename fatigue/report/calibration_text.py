@@ -33,12 +33,13 @@ def constants_table(fit: Document) -> Rows:
             status,
             rounded(constants[name], 4),
             _span(constants[f"lower_{name}"], constants[f"upper_{name}"]),
-            rounded(fit["published"][name], 4),
+            f"{prior['mean']:g} ± {prior['deviation']:g}" if (prior := fit["priors"].get(name)) else MISSING,
         ]
         for name, status in fit["status"].items()
+        if status != "unused"
     ]
-    headers = ["Constant", "", "Value", "90 % interval", fit["published"]["name"]]
-    return Rows(f"Constants for {fit['solder']}, in MPa and mm", headers, rows, 2)
+    headers = ["Constant", "", "Value", "90 % interval", "Prior"]
+    return Rows(f"Constants for {fit['solder']} in {fit['family']} joints, in MPa and mm", headers, rows, 2)
 
 
 def correlation_table(fit: Document) -> Rows:
@@ -53,16 +54,21 @@ def correlation_table(fit: Document) -> Rows:
 
 def facts_table(fit: Document) -> Rows:
     scatter, rows = fit["scatter"], []
-    if len(fit["correlation"]["constants"]) == 2:
-        table = correlation_table(fit)
-        rows.append([f"Correlation of {' and '.join(table.headers[1:])}", table.rows[0][2]])
-    for name in ("part_to_part", "lot_to_lot"):
+    for effect in fit["effects"]:
+        whose = f"the tested part {effect['part']}" if effect["part"] else f"{effect['family']} joints"
+        rows.append(
+            [
+                f"Factor on the life of {whose}",
+                with_bounds(*(effect[f"{end}factor"] for end in ("", "lower_", "upper_"))),
+            ]
+        )
+    for name in filter(scatter.get, ("laboratory_to_laboratory", "part_to_part", "lot_to_lot")):
         words = f"{scatter[name]:.3f} in ln η" + ", assumed" * (name in scatter["assumed"])
         rows.append([f"Scatter, {name.replace('_', ' ')}", words])
     shape = f"{fit['beta']:.3g}, beyond {fit['failure_free_fraction']:g} of a joint's η"
     if not fit["failure_free_fraction"]:
-        shape = f"{fit['beta']:.3g}, pooled without small-sample bias from {_span(*fit['beta_range'])}"
-    rows += [["Weibull β", shape], ["Work a cycle", f"{_span(*fit['work_range_MPa'])} MPa"]]
+        shape = f"{fit['beta']:.3g}, pooled" + (f" from {_span(*fit['beta_range'])}" if fit["beta_range"] else "")
+    rows += [["Weibull β", shape], ["ΔW of the lots", f"{_span(*fit['work_range_MPa'])} MPa"]]
     if engelmaier := fit["engelmaier"]:
         for label, key in (("Engelmaier's F, fitted", "factor"), ("Tests over Engelmaier's lives", "life_factor")):
             rows.append([label, with_bounds(*(engelmaier[prefix + key] for prefix in ("", "lower_", "upper_")))])
@@ -90,7 +96,7 @@ def _names(lot: Document, document: Document) -> list[str]:
 
 def lives_table(document: Document) -> Rows:
     rows = []
-    for lot in (lot for lot in document["lots"] if lot["kind"] != "cracks"):
+    for lot in (lot for lot in document["lots"] if lot["kind"] in ("life", "no_failure")):
         is_life, left_out = lot["kind"] == "life", lot["left_out"].get("darveaux")
         rows.append(
             [
@@ -105,6 +111,48 @@ def lives_table(document: Document) -> Rows:
         )
     headers = ["Part", "Maker", "Cycle", "Failed", "Work, MPa", "Measured η", "Fitted η", "Ratio", "η when left out"]
     return Rows("Lives, in cycles", headers, rows, 3)
+
+
+def ratios_table(document: Document) -> Rows:
+    """Each lot of a stand-in over the first of its series."""
+    rows, firsts = [], dict[tuple[str, ...], Document]()
+    for lot in (lot for lot in document["lots"] if lot["kind"] == "ratio"):
+        first = firsts.setdefault((lot["part"], lot["maker"], lot["solder"]), lot)
+        if first is not lot:
+            ours, its = (each["left_out"].get("darveaux", {}).get("eta_cycles") for each in (lot, first))
+            ratios = (
+                lot["relative_life"] / first["relative_life"],
+                lot["fitted_eta_cycles"] / first["fitted_eta_cycles"],
+            )
+            rows.append(
+                [lot["part"], lot["case"], lot["cycle"], first["cycle"], *map(rounded, (*ratios, ours and ours / its))]
+            )
+    return Rows(
+        "Ratios of lives, on a stand-in",
+        ["Part", "Stand-in", "Cycle", "Over", "Measured", "Fitted", "When left out"],
+        rows,
+        4,
+    )
+
+
+def group_tables(document: Document) -> list[Rows]:
+    """The scores of each solder and family, where there are several."""
+    groups = document["groups"] * (len(document["groups"]) > 1)
+    return [scores_table(each["leave_one_out"], f"Only {each['family']} joints of {each['solder']}") for each in groups]
+
+
+def between_cycles_table(document: Document) -> Rows:
+    names = {"darveaux": "Darveaux, fitted to the other parts", "engelmaier": "Engelmaier"}
+    rows = [
+        [names[model], factor(each["mean_factor"]), factor(each["worst_factor"]), str(each["ratios"])]
+        for model, each in document["between_cycles"].items()
+        if each["ratios"]
+    ]
+    return Rows(
+        "Each cycle predicted from the same part's other cycles",
+        ["Model", "Mean factor", "Worst factor", "Ratios"],
+        rows,
+    )
 
 
 def cracks_table(document: Document) -> Rows:
@@ -129,13 +177,22 @@ def scope(document: Document) -> str:
     return (
         " of ".join(f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items())
         + f", on the {analysis['mesh']} mesh with an averaging layer of {analysis['averaging_layer_mm']:g} mm"
+        + _with_prior(document["prior"])
     )
+
+
+def _with_prior(prior: Document | None) -> str:
+    if not prior:
+        return ""
+    repeated = f" ({prior['repeated']} more are in the study, and count once)" * bool(prior["repeated"])
+    return f", together with {prior['lots']} published lots{repeated}"
 
 
 def summary_text(document: Document) -> str:
     tables = [table(fit) for fit in document["fits"] for table in (constants_table, facts_table)]
+    scores = [scores_table(document["leave_one_out"]), *group_tables(document), between_cycles_table(document)]
     lines = [f"{document['name']}: {scope(document)}"]
-    for caption, headers, rows, text_columns in [*tables, scores_table(document["leave_one_out"])]:
+    for caption, headers, rows, text_columns in [*tables, *scores]:
         if rows:
             cells = [headers, *rows] if headers else rows
             widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

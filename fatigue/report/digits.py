@@ -24,11 +24,11 @@ def known(value: float | None, lower: float | None = None, upper: float | None =
     return rounded(value, min(max(math.floor(math.log10(abs(value))) - place + 2, 2), 6))
 
 
-def with_bounds(value: float | None, lower: float | None, upper: float | None) -> str:
+def with_bounds(value: float | None, lower: float | None, upper: float | None, unit: str = "") -> str:
     """Such as "1,200 (640 to 2,300)"."""
     if lower is None or upper is None or lower == upper:
-        return rounded(value)
-    return f"{known(value, lower, upper)} ({known(lower, lower, upper)} to {known(upper, lower, upper)})"
+        return rounded(value) + unit
+    return f"{known(value, lower, upper)}{unit} ({known(lower, lower, upper)} to {known(upper, lower, upper)})"
 
 
 def percent(fraction: float | None, digits: int = 2) -> str:

@@ -48,7 +48,7 @@ def model_lives(result: Document) -> list[ModelLife]:
             variant.note += " The range is ±U, from the tolerances alone."
         lives.append(variant)
     if fitted := engelmaier.get("calibrated"):
-        note = f"With the fitted F of {rounded(fitted['factor'])}, and its {percent(fitted['confidence'])} interval."
+        note = f"With F = {rounded(fitted['factor'])} from tests, and its {percent(fitted['confidence'])} interval."
         bounds = fitted["lower_cycles"], fitted["upper_cycles"]
         lives.append(ModelLife("Engelmaier, calibrated", fitted["eta_cycles"], *bounds, note))
     return lives
@@ -88,6 +88,7 @@ def share_rows(result: Document) -> Rows:
     return [
         [name.replace("_", " ").capitalize(), each["basis"], rounded(each["factor"]), _share(each["share"])]
         for name, each in shares.items()
+        if name != "published_accuracy" or each["factor"] is not None
     ]
 
 
@@ -210,7 +211,7 @@ def ignored(result: Document) -> list[str]:
         "Voids, intermetallic layers, grain structure, and the ageing of the solder.",
         "Other ways to fail: pad cratering, delamination, brittle fracture, vibration and shock.",
         "Yield and creep outside the solder. The board, the package and the pads are elastic.",
-        "Solder mask, traces and vias. The board is one uniform plate, free of fixings and of other parts.",
+        "Traces, vias, and mask other than round a neck. The board is one uniform plate, with no fixings or neighbours.",
         "Differences between joints. All have the same shape, and strains are taken as small.",
         heat,
     ]

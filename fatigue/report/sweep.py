@@ -35,7 +35,7 @@ def write_sweep_report(sweep: dict[str, Any], plot: Path, path: Path) -> None:
         plot=embed_png(plot),
         headers=headers,
         rows=rows,
-        note=note,
+        note=f"{sweep_text.base_text(sweep)} {note}",
         confidences={entry["life"]["darveaux"]["interval"]["confidence"] for entry in done},
         constants=sorted({entry["life"]["darveaux"]["constants"]["name"] for entry in done}),
         inputs=[[key, sweep_text.value_text(value), _origin(sweep, key)] for key, value in _leaves(shown, "")],

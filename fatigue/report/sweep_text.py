@@ -16,13 +16,39 @@ def parameters_text(entry: dict[str, Any]) -> str:
 
 
 def eta_cycles(entry: dict[str, Any], model: str) -> float | None:
-    return entry["life"][model]["eta_cycles"] if entry["status"] == "ok" else None
+    """Engelmaier's is the calibrated one where there is one, as in a run's summary."""
+    life = entry["life"][model] if entry["status"] == "ok" else {}
+    return life.get("calibrated", life).get("eta_cycles")
+
+
+def relative(entry: dict[str, Any]) -> dict[str, float] | None:
+    return entry["life"]["darveaux"].get("relative") if entry["status"] == "ok" else None
+
+
+def relative_text(entry: dict[str, Any]) -> str:
+    found = relative(entry)
+    if found is None:
+        return MISSING
+    ratio, lower, upper = (rounded(found[f"{end}ratio"]) for end in ("", "lower_", "upper_"))
+    return (
+        ratio
+        if lower == upper
+        else f"{ratio} ({rounded(found['lower_ratio'], 2)} to {rounded(found['upper_ratio'], 2)})"
+    )
+
+
+def base_text(sweep: dict[str, Any]) -> str:
+    base = sweep.get("base")
+    if not base:
+        return ""
+    which = f"case {base['number']}" if base["number"] else "the case with nothing varied"
+    return f"The base is {which}, with an η of {rounded(base['eta_cycles'])} cycles. Intervals are at 90 %."
 
 
 def ranked(sweep: dict[str, Any], model: str = "darveaux") -> list[dict[str, Any]]:
     """The cases that have a life, the longest first."""
     lived = [entry for entry in sweep["cases"] if eta_cycles(entry, model)]
-    return sorted(lived, key=lambda entry: -entry["life"][model]["eta_cycles"])
+    return sorted(lived, key=lambda entry: -(eta_cycles(entry, model) or 0))
 
 
 def range_text(entry: dict[str, Any]) -> str:
@@ -59,17 +85,17 @@ def case_table(sweep: dict[str, Any], most: int) -> tuple[list[str], list[list[s
         order = ranked(sweep)
         entries = order if len(order) <= most else order[: most // 2] + order[-(most // 2) :]
         note = f"The {len(entries)} longest and shortest lives of {len(sweep['cases']):,} cases; cases.csv has all."
-    headers = ["Case", *sweep["parameters"], "FE η", "Range", "Engelmaier η", "Work (MPa)", "Side"]
+    headers = ["Case", *sweep["parameters"], "Over the base", "FE η", "Range", "Engelmaier η", "ΔW (MPa)", "Side"]
     return headers, [_row(entry) for entry in entries], note
 
 
 def _row(entry: dict[str, Any]) -> list[str]:
     cells = [str(entry["number"]), *map(value_text, entry["parameters"].values())]
     if entry["status"] != "ok":
-        return [*cells, "failed", *[MISSING] * 4]
+        return [*cells, "failed", *[MISSING] * 5]
     critical = entry["critical"]
     lives = [rounded(eta_cycles(entry, "darveaux")), range_text(entry), rounded(eta_cycles(entry, "engelmaier"))]
-    return [*cells, *lives, rounded(critical["work_per_cycle_MPa"]), critical["side"]]
+    return [*cells, relative_text(entry), *lives, rounded(critical["work_per_cycle_MPa"]), critical["side"]]
 
 
 def failures(sweep: dict[str, Any], most: int) -> list[str]:

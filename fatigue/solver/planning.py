@@ -9,7 +9,7 @@ from fatigue.case.joints import ArrayJoints
 from fatigue.case.loading import Case
 from fatigue.geometry.families import Builder, builder_for
 
-SOLVER_VERSION = 3
+SOLVER_VERSION = 4
 """Raise it whenever the mesh or the solver gives other numbers for the same case: the store is keyed by it."""
 MAX_UNKNOWNS = 30_000_000
 MAX_STEPS = 20_000
@@ -17,6 +17,11 @@ _UNKNOWNS_PER_ELEMENT = 3.5
 _WETTED_UNKNOWNS_PER_CASTELLATION = {"coarse": 420, "normal": 740, "fine": 2000}
 _MOST_WETTED_UNKNOWNS = 3000
 """Castellated bodies condense to a dense matrix on these, which past this size is slower than the sparse one."""
+
+
+def solver_version(edition: int) -> int:
+    """The version whose numbers a case of this edition gets."""
+    return 3 if edition == 1 else SOLVER_VERSION
 
 
 def choose_solver(case: Case, builder: Builder | None = None) -> str:

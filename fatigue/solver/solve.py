@@ -144,17 +144,4 @@ def _warnings(problem: Problem, outcome: Outcome) -> list[str]:
         warnings.append(
             'analysis.elements is "plain", which locks and overstates the work. Use it only to compare solvers.'
         )
-    loads = [problem.history.start, *problem.history.first_cycle]
-    peak_K = problem.rise.summary.peak_K if problem.rise else 0.0
-    coldest_C, hottest_C = (
-        min(load.ambient_C for load in loads),
-        max(load.ambient_C + load.power * peak_K for load in loads),
-    )
-    for name, material in inputs.materials.items():
-        covered_C = material.table_range_C()
-        if covered_C and (coldest_C < covered_C[0] - 0.5 or hottest_C > covered_C[1] + 0.5):
-            warnings.append(
-                f"The tables of '{name}' cover {covered_C[0]:g} to {covered_C[1]:g} °C, and the run spans "
-                f"{coldest_C:.0f} to {hottest_C:.0f} °C. Their end values are used beyond that."
-            )
     return warnings

@@ -132,6 +132,7 @@ def result_document(case: Case, solved: Solved) -> dict[str, Any]:
             "critical": lives["critical"],
             "life": lives["life"],
             "warnings": [*solution.warnings, *lives["warnings"], *solved.warnings],
+            "notes": lives["notes"],
             "solver": {
                 "name": solution.solver,
                 "mesh": case.inputs.analysis.mesh,

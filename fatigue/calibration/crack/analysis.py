@@ -11,11 +11,11 @@ import numpy as np
 from fatigue.calibration.crack.document import fit_document
 from fatigue.calibration.crack.solved import SolvedLot
 from fatigue.calibration.crack.study import StudyLot, load_study
+from fatigue.case.editions import CALIBRATION_FILE
 from fatigue.case.schema import MeshLevel
 from fatigue.errors import AnalysisError
 from fatigue.files.writing import claim_folder, write_csv, write_json
-from fatigue.life.calibration_file import CALIBRATION_FILE
-from fatigue.life.darveaux import CrackConstants, darveaux_lives
+from fatigue.life.darveaux import CrackConstants, CrackWork, darveaux_lives
 from fatigue.study.batch import solve_many
 from fatigue.study.solving import Progress
 
@@ -32,7 +32,7 @@ def calibrate(
     report: bool = True,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
-    """Fit crack-growth constants to the tests of a study, and score them on parts that were left out.
+    """Fit crack-growth constants to the tests of a study, and the published ones, and score them on parts left out.
 
     `study` is a file, or a mapping with the same tables. Cases that the store lacks are solved, `workers` at a time
     or on the Dask `scheduler`. Returns what `fatigue calibrate --json` prints. With `out`, that folder gets it as
@@ -66,11 +66,12 @@ def solve_lots(
         lot, failure = lots[outcome.index], outcome.failure
         warnings += outcome.warnings
         if outcome.solution is not None:
-            solved.append(SolvedLot.of(lot, outcome.solution))
-            work = solved[-1].work
+            work = CrackWork.of(outcome.solution)
             is_finite = np.isfinite(work.work_MPa).all()
             if not is_finite or math.isinf(darveaux_lives(work, CrackConstants(0, 0, 1, 1)).eta_cycles):
                 failure = "no crack path takes a finite work from end to end. Check its case and cycle."
+            else:
+                solved.append(SolvedLot.of(lot, outcome.solution))
         if failure:
             failures.append(f"lots[{outcome.index + 1}] ({lot.label}): {failure}")
     if failures:

@@ -1,159 +1,179 @@
-"""Darveaux's constants from the lots of one solder: as many of the four as the lots determine."""
+"""One fit of the crack constants to all lots, with every solder and family in it.
+
+Each solder's constant is a common value plus a departure of its own, and each joint family has a factor on its life.
+So a solder or a family with few tests borrows from the others, and the priors below hold what no test tells.
+"""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 
-from fatigue.calibration.crack.mixed import MixedFit, Reading, UndeterminedError, fit_mixed
-from fatigue.calibration.crack.results import Cracks, Survival, pooled_beta
-from fatigue.calibration.crack.solved import Expected, SolvedLot
+from fatigue.calibration.crack.mixed import FLAT, MixedFit, Prior, Reading, fit_mixed
+from fatigue.calibration.crack.results import Cracks, pooled_beta
+from fatigue.calibration.crack.solved import Evidence, Expected, by_solder
 from fatigue.calibration.crack.study_file import Fixed
-from fatigue.life.constant_sets import ConstantSet, published_set, published_sets
 from fatigue.life.darveaux import DARVEAUX_BETA, DARVEAUX_FAILURE_FREE_FRACTION, CrackConstants
-from fatigue.life.interval import half_width
+from fatigue.life.exposure import FittedAnalysis
 
 NAMES = CrackConstants._fields
-K1, K2, K3, K4 = np.eye(4)
-LEAST_LOTS_FOR_EXPONENTS = 3
-# K1 counts as determined if the interval of the initiation life is within this factor each way.
-INITIATION_FACTOR = 2.0
+LOGARITHMIC = ("K1_cycles", "K3_mm_per_cycle")
+
+
+class Belief(NamedTuple):
+    """A normal prior; on the logarithm for K1 and K3."""
+
+    mean: float
+    deviation: float
+    between_solders: float
+
+
+PRIORS = {
+    # Darveaux's.
+    "K1_cycles": Belief(math.log(17.74), 3.0, 1.0),
+    "K2": Belief(-1.62, 0.5, 0.2),
+    "K3_mm_per_cycle": Belief(math.log(1.5e-3), FLAT, 1.0),
+    # Darveaux has 1.04, and Syed 1.
+    "K4": Belief(1.0, 0.3, 0.1),
+    # Midway between Norris and Landzberg's 1414 K for SnPb and Pan's 2185 K for SAC.
+    "B_K": Belief(1800.0, 700.0, 300.0),
+    # The solve already has the creep of a long dwell, so no more is expected.
+    "time_exponent": Belief(0.0, 0.15, 0.05),
+}
+FAMILY_DEVIATION = 1.0
+TYPICAL_SCATTER = (0.15, 0.25, 0.15)
+"""Of ln η, between laboratories, parts and lots."""
+# How far ln η may move where a study's lots are solved otherwise than the published ones.
+OTHER_MESH_DEVIATION, OTHER_METHOD_DEVIATION = 0.15, 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class SolderGroup:
+    lots: list[Evidence]
+    beta: float
+    failure_free_fraction: float
+    held: dict[str, float]
+    """The constants that are not fitted."""
+
+    def constants(self, parameters: np.ndarray) -> CrackConstants:
+        values = (
+            math.exp(min(each, 300)) if name in LOGARITHMIC else float(each)
+            for name, each in zip(NAMES, parameters, strict=True)
+        )
+        return CrackConstants(*values)._replace(**self.held)
 
 
 @dataclass(frozen=True)
-class CrackFit:
-    constants: CrackConstants
-    directions: np.ndarray
-    """How each fitted parameter moves ln K1, K2, ln K3 and K4: one column each."""
+class PooledFit:
+    """The parameters are the constants of each group, each family's effect, and that of the study's way of solving."""
+
+    groups: list[SolderGroup]
+    families: list[str]
     mixed: MixedFit
-    beta: float
-    failure_free_fraction: float
-    published: ConstantSet
+
+    def places(self, group: SolderGroup) -> np.ndarray:
+        return len(NAMES) * self.groups.index(group) + np.arange(len(NAMES))
+
+    def family_place(self, family: str) -> int:
+        return len(NAMES) * len(self.groups) + self.families.index(family)
 
     @property
-    def covariance(self) -> np.ndarray:
-        return self.directions @ self.mixed.covariance @ self.directions.T
-
-    @property
-    def is_free(self) -> np.ndarray:
-        return np.asarray(self.directions.any(axis=1))
-
-    @property
-    def is_scaled(self) -> bool:
-        """Whether K1 and K3 moved together, by one factor on every life."""
-        return bool(self.directions.shape[1] == 1 and self.is_free[0] and self.is_free[2])
-
-    def half_width(self, combination: np.ndarray) -> float:
-        return self.mixed.half_width(combination @ self.directions)
-
-    def predict(self, lot: SolvedLot) -> tuple[float, float]:
-        """ln η of a new lot, and half the width of its prediction interval: just as a run gives them."""
-        ln_eta, slopes = lot.ln_eta(self.constants, self.beta, self.failure_free_fraction)
-        return ln_eta, half_width(self.mixed.scatter, slopes @ self.covariance @ slopes)
+    def analysis_place(self) -> int:
+        return len(NAMES) * len(self.groups) + len(self.families)
 
 
-def fit_constants(lots: Sequence[SolvedLot], fixed: Fixed, shape: float | None = None) -> CrackFit:
-    """The richest fit that the lots determine. `shape` serves lots with no failure, if no other lot here has a β."""
+def fit_constants(
+    own: Sequence[Evidence], corpus: Sequence[Evidence], fixed: Fixed, analysis: FittedAnalysis
+) -> PooledFit:
+    """`own` are the study's lots, which are solved with `analysis`."""
+    # In one order, whatever the study's, so that not even round-off depends on it.
+    lots = sorted(
+        [*own, *corpus],
+        key=lambda lot: (
+            lot.solder.flow_constants,
+            lot.part,
+            lot.maker,
+            lot.exposure.cycle,
+            repr(lot.result),
+            lot.exposure.traits,
+        ),
+    )
+    shape = pooled_beta(lot.result for lot in lots)
+    groups = [_group(each, own, fixed, shape) for each in by_solder(lots)]
+    families = sorted({lot.exposure.family for lot in lots})
+    readings, models, rows = [], [], []
+    for number, group in enumerate(groups):
+        for lot in group.lots:
+            for reading, model in _readings(lot, group, has_laboratories=not fixed.sets_the_level):
+                readings.append(reading)
+                models.append((number, model))
+                rows.append([*(lot.exposure.family == each for each in families), lot in own])
+    effects, count = np.array(rows, float), len(NAMES) * len(groups)
+
+    def expected(parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        constants = [
+            group.constants(row) for group, row in zip(groups, parameters[:count].reshape(len(groups), -1), strict=True)
+        ]
+        values, slopes = effects @ parameters[count:], np.zeros((len(models), len(groups), len(NAMES)))
+        for row, (number, model) in enumerate(models):
+            value, slopes[row, number] = model(constants[number])
+            values[row] += value
+        return values, np.hstack([slopes.reshape(len(models), -1), effects])
+
+    of_effects = [0.0 if fixed.sets_the_level else FAMILY_DEVIATION] * len(families) + [
+        _analysis_deviation(analysis, corpus)
+    ]
+    mean = np.append(np.tile([PRIORS[name].mean for name in NAMES], len(groups)), np.zeros(len(of_effects)))
+    prior = Prior(mean, scipy.linalg.block_diag(_constants_root(groups), np.diag(of_effects)), TYPICAL_SCATTER)
+    return PooledFit(groups, families, fit_mixed(readings, expected, prior))
+
+
+def _group(lots: list[Evidence], own: Sequence[Evidence], fixed: Fixed, shape: float | None) -> SolderGroup:
+    # The study's own shape matters most to its early failures, so the published lots count only as a prior.
+    published = pooled_beta(lot.result for lot in lots if lot not in own)
+    beta = pooled_beta((lot.result for lot in lots if lot in own), published) or shape
+    held = fixed.model_dump(exclude_none=True)
+    # Lives alone cannot tell initiation from growth.
+    if not any(isinstance(lot.result, Cracks) and lot.result.ln_initiation is not None for lot in lots):
+        held.setdefault("K1_cycles", 0.0)
+    if held.get("K1_cycles") == 0:
+        held.setdefault("K2", 0.0)
     # Joints with the lots' own two-parameter shape make a part with that same shape.
-    pooled = pooled_beta(lot.result for lot in lots)
-    beta, free = (pooled, 0.0) if pooled else (DARVEAUX_BETA, DARVEAUX_FAILURE_FREE_FRACTION)
-    published = published_set(lots[0].case, lots[0].solder)
-    given = fixed.model_dump(exclude_none=True)
-    base = published.constants._replace(
-        K2=published.constants.K2 or published_sets()["darveaux-2000-25um"].constants.K2
+    return SolderGroup(lots, *((beta, 0.0) if beta else (DARVEAUX_BETA, DARVEAUX_FAILURE_FREE_FRACTION)), held)
+
+
+def _constants_root(groups: Sequence[SolderGroup]) -> np.ndarray:
+    common, between = (
+        np.diag([getattr(PRIORS[name], key) for name in NAMES]) for key in ("deviation", "between_solders")
     )
-    base = base._replace(**given)
-
-    def attempt(start: CrackConstants, moves: list[np.ndarray]) -> CrackFit:
-        directions = np.array(moves).reshape(-1, 4).T
-        fits_initiation = any((move[0] and not move[2]) or move[1] for move in moves)
-        readings, models = _readings(lots, beta, free, pooled or shape or beta, fits_initiation)
-
-        def model(parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            constants = _moved(start, directions @ parameters)
-            values, slopes = zip(*(each(constants) for each in models), strict=True)
-            return np.array(values), np.array(slopes) @ directions
-
-        mixed = fit_mixed(readings, model, np.zeros(len(moves)))
-        constants = _moved(start, directions @ mixed.parameters)
-        constants = constants if constants.K1_cycles or fixed.K2 else constants._replace(K2=0.0)
-        return CrackFit(constants, directions, mixed, beta, free, published)
-
-    # Scaling multiplies every life by one factor: K1 by it, and K3 by its inverse.
-    scaling = K1 * (fixed.K1_cycles is None and base.K1_cycles > 0) - K3
-    scaled = attempt(base, [scaling] if fixed.K3_mm_per_cycle is None else [])
-    work_MPa, length_mm = np.exp(np.mean(np.log([lot.critical(scaled.constants)[:2] for lot in lots]), axis=0))
-    growth_cycles = length_mm / (scaled.constants.K3_mm_per_cycle * work_MPa**base.K4)
-    for names in _candidates(lots, fixed):
-        initiation = 0.1 * growth_cycles / work_MPa**base.K2 if "K1_cycles" in names else fixed.K1_cycles or 0.0
-        try:
-            start = scaled.constants._replace(K1_cycles=initiation, K2=base.K2)
-            fit = attempt(start, [np.eye(4)[NAMES.index(name)] for name in names])
-        except UndeterminedError:
-            continue
-        if _is_determined(fit, work_MPa, has_few_lots=_measured(lots) < LEAST_LOTS_FOR_EXPONENTS):
-            return fit
-    return scaled
+    root = np.hstack([np.tile(common, (len(groups), 1)), np.kron(np.eye(len(groups)), between)])
+    return root * np.array([[name not in group.held] for group in groups for name in NAMES])
 
 
-def _measured(lots: Sequence[SolvedLot]) -> int:
-    return sum(not isinstance(lot.result, Survival) for lot in lots)
-
-
-def _candidates(lots: Sequence[SolvedLot], fixed: Fixed) -> Iterator[list[str]]:
-    """The sets of constants to try, the richest first."""
-    has_initiation = any(isinstance(lot.result, Cracks) and lot.result.ln_initiation is not None for lot in lots)
-    has_lives = any(not isinstance(lot.result, Cracks) for lot in lots)
-    lots_count, growth = _measured(lots), ["K3_mm_per_cycle", "K4"]
-    sets = [list(NAMES), ["K1_cycles", *growth]] if has_initiation or has_lives else []
-    sets += [["K1_cycles", "K3_mm_per_cycle"]] * has_initiation + [growth]
-    held = set(fixed.model_dump(exclude_none=True)) | ({"K2"} if fixed.K1_cycles == 0 else set())
-    for names in dict.fromkeys(tuple(name for name in each if name not in held) for each in sets):
-        if lots_count < LEAST_LOTS_FOR_EXPONENTS and not (has_initiation and set(names).isdisjoint({"K2", "K4"})):
-            continue
-        # Lives alone tell initiation from growth only by a slight bend, which takes spare lots to believe.
-        if has_initiation or set(names).isdisjoint({"K1_cycles", "K2"}) or lots_count >= len(names) + 3:
-            yield list(names)
-
-
-def _is_determined(fit: CrackFit, work_MPa: float, has_few_lots: bool) -> bool:
-    """An exponent's interval must exclude zero (or the published K4), and the initiation life must be known."""
-    constants = fit.constants
-    if not (-10 <= constants.K2 <= 0 < constants.K4 <= 10):
-        return False
-    # Even a loose K4 is better than a published one that the lots rule out.
-    gap = max(constants.K4, abs(constants.K4 - fit.published.constants.K4))
-    if fit.half_width(K4) >= gap or (fit.is_free[1] and fit.half_width(K2) >= -constants.K2):
-        return False
-    is_initiation_known = fit.half_width(K1 + math.log(work_MPa) * K2) <= math.log(INITIATION_FACTOR)
-    return bool(has_few_lots or is_initiation_known or not fit.is_free[0])
-
-
-def _moved(start: CrackConstants, move: np.ndarray) -> CrackConstants:
-    factors = np.exp(move[::2])
-    return CrackConstants(
-        float(start.K1_cycles * factors[0]),
-        float(start.K2 + move[1]),
-        float(start.K3_mm_per_cycle * factors[1]),
-        float(start.K4 + move[3]),
-    )
+def _analysis_deviation(analysis: FittedAnalysis, corpus: Sequence[Evidence]) -> float:
+    differing = {key for lot in corpus[:1] for key, value in lot.exposure.analysis if getattr(analysis, key) != value}
+    if differing & {"averaging_layer_mm", "elements"}:
+        return OTHER_METHOD_DEVIATION
+    return OTHER_MESH_DEVIATION if differing else 0.0
 
 
 def _readings(
-    lots: Sequence[SolvedLot], beta: float, free: float, survival_beta: float, fits_initiation: bool
-) -> tuple[list[Reading], list[Callable[[CrackConstants], Expected]]]:
-    readings, models = [], list[Callable[[CrackConstants], Expected]]()
-    for lot in lots:
-        result = lot.result
-        if not isinstance(result, Cracks):
-            readings.append(lot.life_reading(survival_beta))
-            models.append(partial(lot.ln_eta, beta=beta, free=free))
-            continue
-        readings.append(Reading(lot.part, result.ln_cycles_per_mm, result.standard_error))
-        models.append(lot.ln_cycles_per_mm)
-        if fits_initiation and result.ln_initiation is not None:
-            readings.append(Reading(lot.part, result.ln_initiation, result.initiation_error))
-            models.append(lot.ln_initiation)
-    return readings, models
+    lot: Evidence, group: SolderGroup, has_laboratories: bool
+) -> list[tuple[Reading, Callable[[CrackConstants], Expected]]]:
+    result, laboratory = lot.result, lot.laboratory if has_laboratories else None
+    if not isinstance(result, Cracks):
+        reading = lot.life_reading(group.beta)
+        model = partial(lot.ln_eta, beta=group.beta, free=group.failure_free_fraction)
+        return [(reading if has_laboratories else replace(reading, laboratory=None), model)]
+    found: list[tuple[Reading, Callable[[CrackConstants], Expected]]] = [
+        (Reading(lot.part, result.ln_cycles_per_mm, result.standard_error, laboratory=laboratory), lot.ln_cycles_per_mm)
+    ]
+    if result.ln_initiation is not None and group.held.get("K1_cycles") != 0:
+        found.append(
+            (Reading(lot.part, result.ln_initiation, result.initiation_error, laboratory=laboratory), lot.ln_initiation)
+        )
+    return found

@@ -1,28 +1,29 @@
-"""A nonlinear regression with two levels of scatter.
+"""A nonlinear regression with normal priors and three levels of scatter.
 
-    reading = model(parameters) + the part's effect + the lot's effect + the test's own error
+    reading = model(parameters) + the laboratory's effect + the part's effect + the lot's effect + the test's own error
 
-The parameters come from generalised least squares, the two variances from restricted maximum likelihood, and the
-degrees of freedom of every interval from Satterthwaite's rule. A lot without failure enters by its likelihood, through
-expectation propagation: it is replaced by the normal reading that moves the fit as that likelihood does.
+The three variances are those of greatest posterior density, with the parameters and effects integrated out: restricted
+maximum likelihood, with a log-normal prior on each. Satterthwaite's rule turns their uncertainty into degrees of
+freedom. A lot without failure enters by its likelihood, through expectation propagation: it is replaced by the normal
+reading that moves the fit as that likelihood does.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 from scipy.optimize import minimize
 
-from fatigue.life.calibration_file import Scatter
-from fatigue.life.interval import MATCHED_FACTOR, NORMAL_QUANTILE, student_quantile
+from fatigue.life.calibrated import student_quantile
+from fatigue.life.calibration_file import Level, Scatter
 
-# Where the study cannot measure a scatter. With both at this, a fit to one lot has Darveaux's published factor of 2.
-ASSUMED_DEVIATION = math.log(MATCHED_FACTOR) / NORMAL_QUANTILE / 2
+FLAT = 10.0
+"""A standard deviation of a logarithm that says nothing."""
 MOST_DEGREES = 1000.0
-_LEVELS = ("part_to_part", "lot_to_lot")
 _TOLERANCE = 2e-4
-_MAX_ROUNDS = 60
+_MAX_ROUNDS = 100
 
 Model = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 """From the parameters to the expected readings, and their derivatives by reading and parameter."""
@@ -34,145 +35,169 @@ class UndeterminedError(Exception):
 
 @dataclass(frozen=True)
 class Reading:
-    part: str
+    part: str | None
     value: float
     standard_error: float = 0.0
     log_likelihood: Callable[[np.ndarray], np.ndarray] | None = None
     """For a lower bound near `value`: of the lot's true reading."""
+    laboratory: str | None = None
+    series: Hashable = None
+    """Readings of one series share an unknown level, so only their differences count."""
+
+
+@dataclass(frozen=True)
+class Prior:
+    mean: np.ndarray
+    root: np.ndarray
+    """The parameters are the mean plus this matrix times independent standard normals."""
+    typical_scatter: tuple[float, float, float]
+    """Standard deviations of a reading between laboratories, parts and lots."""
+    scatter_doubt: float = 0.6
+    """The standard deviation of the logarithm of each."""
 
 
 @dataclass(frozen=True)
 class MixedFit:
     parameters: np.ndarray
+    """The model's, then each laboratory's effect, then each part's."""
     covariance: np.ndarray
+    laboratories: dict[str, int]
+    parts: dict[str, int]
+    """Where each one's effect stands in `parameters`."""
     scatter: Scatter
-    is_split: bool
-    """False where the study cannot tell parts from lots, and lot_to_lot holds both."""
-    degrees_of: Callable[[np.ndarray], float]
-    """Of the estimate of a linear combination of the parameters."""
 
     def half_width(self, combination: np.ndarray) -> float:
-        variance = max(combination @ self.covariance @ combination, 0)
-        return student_quantile(self.degrees_of(combination)) * math.sqrt(variance) if variance else 0.0
+        """Of the 90 % interval of a linear combination of the first parameters."""
+        count = len(combination)
+        variance = max(combination @ self.covariance[:count, :count] @ combination, 0)
+        return student_quantile(self.scatter.degrees_of_freedom) * math.sqrt(variance)
 
 
 class _Linear:
-    """Generalised least squares at given variances."""
+    """The linear fit at given variances, for parameters with a standard normal prior."""
 
-    def __init__(self, slopes: np.ndarray, patterns: np.ndarray, variances: np.ndarray, errors: np.ndarray) -> None:
-        total = variances[0] * patterns[0] + np.diag(variances[1] + errors)
-        self.weights = np.linalg.inv(total)
-        information = slopes.T @ self.weights @ slopes
+    def __init__(self, slopes: np.ndarray, noise: np.ndarray) -> None:
+        self.weights = np.linalg.inv(noise)
+        information = slopes.T @ self.weights @ slopes + np.eye(slopes.shape[1])
         self.covariance = np.linalg.inv(information)
         self.estimator = self.covariance @ slopes.T @ self.weights
         self.projector = self.weights - self.weights @ slopes @ self.estimator
-        self.log_determinant = np.linalg.slogdet(total)[1] + np.linalg.slogdet(information)[1]
+        self.log_determinant = np.linalg.slogdet(noise)[1] + np.linalg.slogdet(information)[1]
 
 
-def fit_mixed(readings: Sequence[Reading], model: Model, start: np.ndarray) -> MixedFit:
+def fit_mixed(readings: Sequence[Reading], model: Model, prior: Prior) -> MixedFit:
     try:
         with np.errstate(all="ignore"):
-            return _fit(readings, model, np.asarray(start, float))
+            return _fit(readings, model, prior)
     except np.linalg.LinAlgError:
         raise UndeterminedError from None
 
 
-def _fit(readings: Sequence[Reading], model: Model, parameters: np.ndarray) -> MixedFit:
-    parts = np.array([each.part for each in readings])
-    patterns = np.array([parts[:, None] == parts, np.eye(len(parts))], float)
+def _membership(labels: Sequence[Hashable]) -> tuple[list, np.ndarray]:
+    """The distinct labels, and a column for each that marks its readings."""
+    distinct = [label for label in dict.fromkeys(labels) if label is not None]
+    return distinct, np.array([[label == each for each in distinct] for label in labels], float)
+
+
+def _fit(readings: Sequence[Reading], model: Model, prior: Prior) -> MixedFit:
+    (laboratories, in_laboratory), (parts, in_part), (_, in_series) = (
+        _membership([getattr(each, key) for each in readings]) for key in ("laboratory", "part", "series")
+    )
+    patterns = np.array([in_laboratory @ in_laboratory.T, in_part @ in_part.T, np.eye(len(readings))])
+    unknown_levels = (3 * FLAT) ** 2 * in_series @ in_series.T
     is_measured = np.array([each.log_likelihood is None for each in readings])
     values = np.array([each.value for each in readings])
     errors = np.where(is_measured, [max(each.standard_error, 1e-3) ** 2 for each in readings], 1e4)
-    expected, slopes = model(parameters)
-    between, within = _degrees(patterns[0][is_measured], slopes[is_measured])
-    is_assumed = np.array([between < 2, between < 2 and within < 2])
-    is_split = bool(between < 2 or within > 0)
-    bounds = [(ASSUMED_DEVIATION**2 * assumed, 100.0) for assumed in is_assumed]
-    bounds[0] = bounds[0] if is_split else (0.0, 0.0)
-    variances = ASSUMED_DEVIATION**2 * np.array([is_split, True])
 
+    def standardised(normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        expected, slopes = model(prior.mean + prior.root @ normals)
+        return expected, slopes @ prior.root
+
+    def linear_at(variances: np.ndarray) -> _Linear:
+        return _Linear(slopes, np.tensordot(variances, patterns, 1) + unknown_levels + np.diag(errors))
+
+    normals, variances = np.zeros(prior.root.shape[1]), np.square(prior.typical_scatter)
+    expected, slopes = standardised(normals)
+    if not (np.isfinite(expected).all() and np.isfinite(slopes).all()):
+        raise UndeterminedError
     for _ in range(_MAX_ROUNDS):
         before = expected, variances, errors.copy()
-        linear = _Linear(slopes, patterns, variances, errors)
         for index in np.flatnonzero(~is_measured).tolist():
-            values[index], errors[index] = _stand_in(readings[index], index, values, expected, errors, linear)
-            linear = _Linear(slopes, patterns, variances, errors)
-        parameters, expected, slopes = _step(model, parameters, values, expected, linear)
-        if between + within:
-            variances = _restricted_variances(values - expected, slopes, patterns, errors, variances, bounds)
+            at_prior = expected - slopes @ normals
+            values[index], errors[index] = _stand_in(
+                readings[index], index, values, at_prior, errors, linear_at(variances)
+            )
+        normals, expected, slopes = _step(standardised, normals, values, expected, slopes, linear_at(variances))
+        variances = _likeliest_variances(values - expected + slopes @ normals, linear_at, patterns, variances, prior)
         moves = [expected - before[0], np.sqrt(variances) - np.sqrt(before[1]), 1 / (1 + errors) - 1 / (1 + before[2])]
         if np.abs(np.concatenate(moves)).max() < _TOLERANCE:
             break
     else:
         raise UndeterminedError
-    _degrees(patterns[0][is_measured], slopes[is_measured])
-    linear = _Linear(slopes, patterns, variances, errors)
 
-    estimated = patterns[~is_assumed & [is_split, True]]
-    projected = linear.projector @ estimated
-    spread = np.linalg.pinv(np.einsum("aij,bji->ab", projected, projected) / 2)
-    fewest, most = (1, MOST_DEGREES) if is_assumed.any() else (between, between + within)
-
-    def degrees(combination: np.ndarray, is_new_lot: bool = False) -> float:
-        influence = combination @ linear.estimator
-        variance = combination @ linear.covariance @ combination + is_new_lot * variances.sum()
-        by_variances = estimated @ influence @ influence + is_new_lot
-        return float(np.clip(2 * variance**2 / max(by_variances @ spread @ by_variances, 1e-300), fewest, most))
-
-    scatter = Scatter(
-        part_to_part=math.sqrt(variances[0]),
-        lot_to_lot=math.sqrt(variances[1]),
-        degrees_of_freedom=degrees(slopes[is_measured].mean(axis=0), is_new_lot=True),
-        assumed=[name for name, assumed in zip(_LEVELS, is_assumed, strict=True) if assumed],  # type: ignore[misc]
+    deviations = np.sqrt(variances)
+    of_effects = np.repeat(deviations[:2], [len(laboratories), len(parts)])
+    joint = _Linear(
+        np.hstack([slopes, np.hstack([in_laboratory, in_part]) * of_effects]),
+        unknown_levels + np.diag(variances[2] + errors),
     )
-    return MixedFit(parameters, linear.covariance, scatter, is_split, degrees)
+    count, root = len(prior.mean), np.zeros(np.add(prior.root.shape, len(of_effects)))
+    root[:count, : len(normals)], root[count:, len(normals) :] = prior.root, np.diag(of_effects)
+    parameters = np.append(prior.mean, 0 * of_effects) + root @ joint.estimator @ (values - expected + slopes @ normals)
+    places = {name: count + number for number, name in enumerate(laboratories)}
+    places_of_parts = {name: count + len(laboratories) + number for number, name in enumerate(parts)}
+    scatter = _scatter(linear_at(variances), patterns, variances * [bool(laboratories), 1, 1], prior)
+    return MixedFit(parameters, root @ joint.covariance @ root.T, places, places_of_parts, scatter)
 
 
-def _degrees(same_part: np.ndarray, slopes: np.ndarray) -> tuple[int, int]:
-    """The degrees of freedom that are left between parts, and within them."""
-    count = slopes.shape[1]
-    if not np.isfinite(slopes).all() or (count and np.linalg.matrix_rank(slopes, 1e-6) < count):
-        raise UndeterminedError
-    rank = int(np.linalg.matrix_rank(np.hstack([same_part, slopes]), 1e-6))
-    # A nonlinear model's slopes are never quite constant within a part, yet its level takes one degree from them.
-    between = min(rank - count, len(np.unique(same_part, axis=0)) - (count > 0))
-    return between, len(slopes) - count - between
+def _scatter(linear: _Linear, patterns: np.ndarray, variances: np.ndarray, prior: Prior) -> Scatter:
+    projected = linear.projector @ patterns * variances[:, None, None]
+    prior_variance = (2 * prior.scatter_doubt) ** 2
+    # Of the variances' logarithms.
+    spread = np.linalg.inv(np.einsum("aij,bji->ab", projected, projected) / 2 + np.eye(3) / prior_variance)
+    levels = get_args(Level)
+    return Scatter(
+        **dict(zip(levels, np.sqrt(variances).tolist(), strict=True)),
+        degrees_of_freedom=np.clip(2 * variances.sum() ** 2 / (variances @ spread @ variances), 1, MOST_DEGREES),
+        assumed=[name for k, name in enumerate(levels) if variances[k] and spread[k, k] > prior_variance / 2],
+    )
 
 
 def _step(
-    model: Model, parameters: np.ndarray, values: np.ndarray, expected: np.ndarray, linear: _Linear
+    model: Model, normals: np.ndarray, values: np.ndarray, expected: np.ndarray, slopes: np.ndarray, linear: _Linear
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Gauss and Newton's, shortened until the misfit falls."""
-    step = linear.estimator @ (values - expected)
-    step /= max(np.abs(step).max(initial=0) / 3, 1)
-    misfit = (values - expected) @ linear.weights @ (values - expected)
+
+    def misfit(at: np.ndarray, found: np.ndarray) -> float:
+        return float((values - found) @ linear.weights @ (values - found) + at @ at)
+
+    step = linear.estimator @ (values - expected + slopes @ normals) - normals
     for share in 0.5 ** np.arange(12):
-        trial, slopes = model(parameters + share * step)
-        if np.isfinite(slopes).all() and (values - trial) @ linear.weights @ (values - trial) <= misfit + 1e-12:
-            return parameters + share * step, trial, slopes
-    return parameters, *model(parameters)
+        trial, trial_slopes = model(normals + share * step)
+        if (
+            np.isfinite(trial_slopes).all()
+            and misfit(normals + share * step, trial) <= misfit(normals, expected) + 1e-9
+        ):
+            return normals + share * step, trial, trial_slopes
+    return normals, expected, slopes
 
 
-def _restricted_variances(
+def _likeliest_variances(
     residuals: np.ndarray,
-    slopes: np.ndarray,
+    linear_at: Callable[[np.ndarray], _Linear],
     patterns: np.ndarray,
-    errors: np.ndarray,
     start: np.ndarray,
-    bounds: list[tuple[float, float]],
+    prior: Prior,
 ) -> np.ndarray:
-    # In logarithms, the search is as good for a scatter of 2 % as for one of a factor of 3.
-    offset = errors.min()
+    typical, doubt = 2 * np.log(prior.typical_scatter), 2 * prior.scatter_doubt
 
     def deviance(logs: np.ndarray) -> tuple[float, np.ndarray]:
-        linear = _Linear(slopes, patterns, np.exp(logs) - offset, errors)
+        linear, off = linear_at(np.exp(logs)), (logs - typical) / doubt
         scaled = linear.projector @ residuals
         gradient = (patterns * linear.projector).sum(axis=(1, 2)) - patterns @ scaled @ scaled
-        return linear.log_determinant + residuals @ scaled, gradient * np.exp(logs)
+        return linear.log_determinant + residuals @ scaled + off @ off, gradient * np.exp(logs) + 2 * off / doubt
 
-    limits = np.log(np.array(bounds) + offset)
-    found = minimize(deviance, np.log(start + offset), jac=True, method="L-BFGS-B", bounds=limits)
-    return np.clip(np.exp(found.x) - offset, *np.transpose(bounds))
+    return np.asarray(np.exp(minimize(deviance, np.log(start), jac=True, method="L-BFGS-B", bounds=[(-14, 4.6)] * 3).x))
 
 
 def _stand_in(

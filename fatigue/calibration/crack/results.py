@@ -14,6 +14,10 @@ from fatigue.files.table import Column, TableOptions, read_table
 
 # No measurement of a crack is taken to be better than this.
 LEAST_ERROR = 0.005
+# Assumed, since such tests come without counts.
+RELATIVE_LIFE_ERROR = 0.05
+# The shapes of published lots differ by about as much as a shape from this many failures is in error.
+PRIOR_FAILURES = 5
 _CRACK_COLUMNS = [
     Column("cycles", [r"((number|no) of |thermal )?cycles?"]),
     Column("crack", [r"crack (length|size)|length"]),
@@ -55,10 +59,21 @@ class Cracks:
     side: str | None = None
 
 
-def pooled_beta(results: Iterable[Life | Survival | Cracks]) -> float | None:
-    """The geometric mean of the lots' shapes, each by its precision."""
+@dataclass(frozen=True)
+class RelativeLife:
+    """In a unit that the part's other cycles share."""
+
+    ln_life: float
+    standard_error: float = RELATIVE_LIFE_ERROR
+
+
+Finding = Life | Survival | Cracks | RelativeLife
+
+
+def pooled_beta(results: Iterable[Finding], prior: float | None = None) -> float | None:
+    """The geometric mean of the lots' shapes, each by its precision. A `prior` shape counts as one small lot."""
     shapes = [(each.beta_for_pooling, each.failed - 1) for each in results if isinstance(each, Life)]
-    known = [(math.log(beta), weight) for beta, weight in shapes if beta and weight]
+    known = sorted((math.log(beta), weight) for beta, weight in [*shapes, (prior, PRIOR_FAILURES)] if beta and weight)
     if not known:
         return None
     logs, weights = zip(*known, strict=True)

@@ -1,34 +1,43 @@
-"""Scores on lives that a model has not seen. A part is left out whole, with all its makers and cycles."""
+"""Scores on lives that a model has not seen. A part is left out whole, with all its makers, solders and cycles."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import combinations
 from statistics import fmean
 from typing import Any, Protocol
 
-from fatigue.calibration.crack.mixed import UndeterminedError
-from fatigue.calibration.crack.results import Cracks, Life, Survival
-from fatigue.calibration.crack.solved import SolvedLot
+import numpy as np
 
-Predictions = dict[SolvedLot, tuple[float, float]]
+from fatigue.calibration.crack.mixed import UndeterminedError
+from fatigue.calibration.crack.results import Cracks, Life
+from fatigue.calibration.crack.solved import Evidence
+from fatigue.life.calibration_file import RatioScatter
+
+LEAST_RATIOS = 8
+"""With fewer, a study cannot say how far a ratio errs."""
+
+Predictions = dict[Evidence, tuple[float, float]]
 """ln η, and half the width of its interval."""
 
 
 class Predictor(Protocol):
-    def predict(self, lot: SolvedLot) -> tuple[float, float]: ...
+    def predict(self, lot: Evidence) -> tuple[float, float]: ...
 
 
-def leave_parts_out(groups: Sequence[Sequence[SolvedLot]], fit: Callable[[list[SolvedLot]], Predictor]) -> Predictions:
-    """Each group is one solder. A lot is missing where the other parts cannot fit the model."""
+Fitter = Callable[[list[Evidence], list[Evidence]], Predictor]
+"""From the study's lots and the published ones."""
+
+
+def leave_parts_out(own: Sequence[Evidence], corpus: Sequence[Evidence], fit: Fitter) -> Predictions:
+    """A lot is missing where the other parts cannot fit the model."""
     predictions: Predictions = {}
-    for lots in groups:
-        for part in dict.fromkeys(lot.part for lot in lots):
-            others = [lot for lot in lots if lot.part != part]
-            unseen = [lot for lot in lots if lot.part == part and not isinstance(lot.result, Cracks)]
-            if unseen and not all(isinstance(lot.result, Survival) for lot in others):
+    for part in dict.fromkeys(lot.part for lot in own if not isinstance(lot.result, Cracks)):
+        with suppress(UndeterminedError):
+            model = fit([lot for lot in own if lot.part != part], [lot for lot in corpus if part not in lot.also_parts])
+            for lot in (lot for lot in own if lot.part == part and not isinstance(lot.result, Cracks)):
                 with suppress(UndeterminedError):
-                    model = fit(others)
-                    predictions |= {lot: model.predict(lot) for lot in unseen}
+                    predictions[lot] = model.predict(lot)
     return predictions
 
 
@@ -40,18 +49,17 @@ def factors(log_ratios: Sequence[float]) -> dict[str, float | None]:
     }
 
 
-def score(groups: Sequence[Sequence[SolvedLot]], predictions: Predictions) -> dict[str, Any]:
+def score(lots: Iterable[Evidence], predictions: Predictions) -> dict[str, Any]:
     """Factors over each part's average life in each cycle, and coverage over single lots that had failures."""
     pairs: dict[tuple[str, str, str], list[tuple[float, float]]] = {}
     inside, widths = [], []
-    for lots in groups:
-        for lot in lots:
-            if isinstance(lot.result, Life) and lot in predictions:
-                ln_eta, width = predictions[lot]
-                key = (lot.part, lot.cycle, lots[0].solder)
-                pairs.setdefault(key, []).append((math.exp(lot.result.ln_eta), math.exp(ln_eta)))
-                inside.append(abs(ln_eta - lot.result.ln_eta) <= width)
-                widths.append(width)
+    for lot in lots:
+        if isinstance(lot.result, Life) and lot in predictions:
+            ln_eta, width = predictions[lot]
+            key = (lot.part, lot.cycle, lot.solder.name)
+            pairs.setdefault(key, []).append((math.exp(lot.result.ln_eta), math.exp(ln_eta)))
+            inside.append(abs(ln_eta - lot.result.ln_eta) <= width)
+            widths.append(width)
     means = {key: [fmean(column) for column in zip(*each, strict=True)] for key, each in pairs.items()}
     return factors([math.log(predicted / measured) for measured, predicted in means.values()]) | {
         "coverage": fmean(inside) if inside else None,
@@ -65,19 +73,38 @@ def score(groups: Sequence[Sequence[SolvedLot]], predictions: Predictions) -> di
     }
 
 
-def from_own_test(groups: Sequence[Sequence[SolvedLot]], predictions: Predictions) -> dict[str, Any]:
+def cycle_series(predicted: Mapping[Evidence, float]) -> list[np.ndarray]:
+    """For each part, maker and solder that was tested in several cycles: its measured and its predicted ln lives, a row
+    for each cycle."""
+    series: dict[object, dict[str, list[tuple[float, float]]]] = {}
+    for lot, ln_eta in predicted.items():
+        if lot.ln_life is not None:
+            series.setdefault(lot.series, {}).setdefault(lot.cycle, []).append((lot.ln_life, ln_eta))
+    return [np.array([np.mean(lots, axis=0) for lots in each.values()]) for each in series.values() if len(each) > 1]
+
+
+def from_own_test(series: Sequence[np.ndarray]) -> dict[str, Any]:
     """Salmela's section 6.4.4 as he uses it: a part's own test in one cycle, times the model's acceleration factor."""
-    ratios = []
-    for lots in groups:
-        misses = [
-            (lot, predictions[lot][0] - lot.result.ln_eta)
-            for lot in lots
-            if isinstance(lot.result, Life) and lot in predictions
-        ]
-        for number, (first, miss) in enumerate(misses):
-            ratios += [
-                other_miss - miss
-                for other, other_miss in misses[number + 1 :]
-                if (other.part, other.maker) == (first.part, first.maker) and other.cycle != first.cycle
-            ]
+    ratios = [first - second for each in series for first, second in combinations(each @ [-1, 1], 2)]
     return factors(ratios) | {"pairs": len(ratios)}
+
+
+def between_cycles(series: Sequence[np.ndarray]) -> dict[str, Any]:
+    """Each cycle's life from the geometric mean of the part's other tests, so that no part counts by its pairs."""
+    ratios: list[float] = []
+    for misses in (each @ [-1, 1] for each in series):
+        # Two cycles make one ratio.
+        ratios += ((misses - misses.mean()) * len(misses) / (len(misses) - 1))[
+            : 1 if len(misses) == 2 else None
+        ].tolist()
+    return factors(ratios) | {"ratios": len(ratios)}
+
+
+def ratio_scatter(series: Sequence[np.ndarray]) -> RatioScatter | None:
+    degrees = sum(len(each) - 1 for each in series)
+    if degrees < LEAST_RATIOS:
+        return None
+    measured, predicted = np.vstack([each - each.mean(axis=0) for each in series]).T
+    misses = float(np.sum((predicted - measured) ** 2))
+    share = min(math.sqrt(misses / max(predicted @ predicted, 1e-12)), 20)
+    return RatioScatter(deviation=math.sqrt(2 * misses / degrees), share_of_change=share, degrees_of_freedom=degrees)

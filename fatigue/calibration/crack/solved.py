@@ -1,45 +1,85 @@
 """A lot beside the work of its case: what the models read."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from fatigue.calibration.crack.mixed import Reading
-from fatigue.calibration.crack.results import Cracks, Life, Survival
+from fatigue.calibration.crack.results import Cracks, Finding, Life, RelativeLife, Survival
 from fatigue.calibration.crack.study import StudyLot
 from fatigue.calibration.lifedata.precision import survival_log_likelihood
+from fatigue.case.loading import Case
 from fatigue.life.darveaux import CrackConstants, CrackWork, darveaux_lives, log_eta_slopes
 from fatigue.life.engelmaier import EngelmaierJoint
 from fatigue.life.engelmaier_case import engelmaier_joint
+from fatigue.life.exposure import Exposure, Solder
 from fatigue.solver.solution import Solution
 
 Expected = tuple[float, np.ndarray]
-"""A logarithm, and its derivatives by ln K1, K2, ln K3 and K4."""
+"""A logarithm, and its derivatives by ln K1, K2, ln K3, K4, B and the time exponent."""
+AnyLot = TypeVar("AnyLot", bound="Evidence")
+UNCOUNTED_LAYERS = ("under-body",)
+"""From edition 2 on, a castellation's life is that of its fillet. docs/validation.md scores the other paths."""
 
 
 @dataclass(frozen=True, eq=False)
-class SolvedLot(StudyLot):
-    solution: Solution
-    work: CrackWork
-    engelmaier: EngelmaierJoint
+class Evidence:
+    """A solved lot, of the study or of the published tests."""
 
-    @classmethod
-    def of(cls, lot: StudyLot, solution: Solution) -> "SolvedLot":
-        joint = engelmaier_joint(lot.case, solution.outline, solution.heating)
-        return cls(lot.part, lot.maker, lot.cycle, lot.case, lot.result, solution, CrackWork.of(solution), joint)
+    part: str
+    maker: str
+    laboratory: str
+    cycle: str
+    result: Finding
+    exposure: Exposure
+    engelmaier: EngelmaierJoint
+    uncounted_layers: tuple[str, ...]
+    also_parts: frozenset[str]
+    """The study's parts that this published lot is a test of. It is left out with each of them."""
+
+    @property
+    def solder(self) -> Solder:
+        return self.exposure.solders[0]
+
+    @property
+    def label(self) -> str:
+        return ", ".join(filter(None, (self.part, self.maker, self.cycle)))
+
+    @property
+    def series(self) -> tuple[object, ...]:
+        """Equal for lots that differ in their cycle alone."""
+        return self.part, self.maker, *self.solder.flow_constants, isinstance(self.result, RelativeLife)
+
+    @cached_property
+    def work(self) -> CrackWork:
+        return self.exposure.work(self.uncounted_layers)
+
+    @property
+    def ln_life(self) -> float | None:
+        """As measured, where it was."""
+        result = self.result
+        return (
+            result.ln_eta if isinstance(result, Life) else result.ln_life if isinstance(result, RelativeLife) else None
+        )
 
     def life_reading(self, beta: float) -> Reading:
         """`beta` serves a lot with no failure and no shape of its own."""
         result = self.result
+        if isinstance(result, RelativeLife):
+            return Reading(None, result.ln_life, result.standard_error, series=self.series)
         if isinstance(result, Life):
-            return Reading(self.part, result.ln_eta, result.standard_error)
+            return Reading(self.part, result.ln_eta, result.standard_error, laboratory=self.laboratory)
         assert isinstance(result, Survival)
         lot, shape = result.lot, result.beta or beta
         return Reading(
             self.part,
             math.log(lot.after.max()) + math.log(lot.tested) / shape,
             log_likelihood=lambda ln_eta: survival_log_likelihood(np.exp(ln_eta), shape, lot.after, lot.count),
+            laboratory=self.laboratory,
         )
 
     def ln_eta(self, constants: CrackConstants, beta: float, free: float) -> Expected:
@@ -54,12 +94,16 @@ class SolvedLot(StudyLot):
         ends_mm[-1] = np.inf
         crossed_mm = np.diff(np.clip(ends_mm, *self.result.span_mm))
         cycles = crossed_mm / (constants.K3_mm_per_cycle * work_MPa**constants.K4)
-        slopes = np.array([0, 0, -1, -cycles @ np.log(work_MPa) / cycles.sum()])
-        return float(np.log(cycles.sum() / crossed_mm.sum())), slopes
+        slopes = [0, 0, -1, -cycles @ np.log(work_MPa) / cycles.sum()]
+        return self._in_cycle(constants, float(np.log(cycles.sum() / crossed_mm.sum())), slopes)
 
     def ln_initiation(self, constants: CrackConstants) -> Expected:
         log_work = math.log(self._cracked_legs()[0][0])
-        return float(np.log(constants.K1_cycles) + constants.K2 * log_work), np.array([1, log_work, 0, 0])
+        return self._in_cycle(constants, np.log(constants.K1_cycles) + constants.K2 * log_work, [1, log_work, 0, 0])
+
+    def _in_cycle(self, constants: CrackConstants, ln_cycles: float, slopes: list[float]) -> Expected:
+        of_cycle = -self.work.severity_slopes
+        return float(ln_cycles + of_cycle @ [constants.B_K, constants.time_exponent]), np.append(slopes, of_cycle)
 
     def _cracked_legs(self) -> tuple[np.ndarray, np.ndarray]:
         joint, path = self._hardest_path()
@@ -67,27 +111,40 @@ class SolvedLot(StudyLot):
         return np.maximum(self.work.work_MPa[joint, legs], 1e-12), self.work.lengths_mm[legs]
 
     def _hardest_path(self) -> tuple[int, int]:
-        side = self.result.side if isinstance(self.result, Cracks) else None
-        is_on_side = [side in (None, path.side) for path in self.solution.outline.paths]
+        assert isinstance(self.result, Cracks)
+        is_on_side = [self.result.side in (None, side) for side in self.exposure.sides]
         means = np.where(is_on_side, self.work.path_means(self.work.work_MPa), -np.inf)
         return divmod(int(means.argmax()), means.shape[1])
 
-    def _critical_path(self, constants: CrackConstants) -> tuple[int, int]:
-        if isinstance(self.result, Cracks):
-            return self._hardest_path()
-        path_eta = darveaux_lives(self.work, constants).path_eta_cycles
-        return divmod(int(path_eta.argmin()), path_eta.shape[1])
-
     def critical(self, constants: CrackConstants) -> tuple[float, float, str]:
         """The mean work, the length and the side of the path that fails first, or in which cracks were measured."""
-        joint, path = self._critical_path(constants)
-        length_mm = float(self.work.lengths_mm[self.work.path_of_leg == path].sum())
-        work_MPa = float(self.work.path_means(self.work.work_MPa)[joint, path])
-        return work_MPa, length_mm, self.solution.outline.paths[path].side
+        is_measured = isinstance(self.result, Cracks)
+        joint, path = self._hardest_path() if is_measured else darveaux_lives(self.work, constants).critical(self.work)
+        return *self.work.counted(joint, path), self.exposure.sides[path]
 
-    def growth_cycles_per_mm(self, constants: CrackConstants) -> float:
-        """Along the whole critical path."""
-        joint, path = self._critical_path(constants)
-        legs = self.work.path_of_leg == path
-        cycles = darveaux_lives(self.work, constants).growth_cycles[joint, legs]
-        return float(cycles.sum() / self.work.lengths_mm[legs].sum())
+
+@dataclass(frozen=True, eq=False)
+class SolvedLot(Evidence):
+    """One of the study's own."""
+
+    case: Case
+    solution: Solution
+
+    @classmethod
+    def of(cls, lot: StudyLot, solution: Solution) -> "SolvedLot":
+        exposure = Exposure.of(lot.case, solution)
+        joint = engelmaier_joint(lot.case, solution.outline, solution.heating)
+        uncounted = UNCOUNTED_LAYERS if exposure.analysis.edition > 1 else ()
+        labels = lot.part, lot.maker, lot.laboratory, lot.cycle
+        return cls(*labels, lot.result, exposure, joint, uncounted, frozenset(), lot.case, solution)
+
+
+def by_solder(lots: Iterable[AnyLot]) -> list[list[AnyLot]]:
+    """Each flow law gets constants of its own, whatever the cases call it."""
+    groups: list[list[AnyLot]] = []
+    for lot in lots:
+        group = next((each for each in groups if each[0].solder.flows_like(lot.solder)), None)
+        if group is None:
+            groups.append(group := [])
+        group.append(lot)
+    return groups

@@ -8,7 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from fatigue.calibration.crack.results import Cracks, Life, Survival, crack_line, pooled_beta, read_cracks
+from fatigue.calibration.crack.results import (
+    Cracks,
+    Finding,
+    Life,
+    RelativeLife,
+    Survival,
+    crack_line,
+    pooled_beta,
+    read_cracks,
+)
 from fatigue.calibration.crack.study_file import STUDY_FORMAT, LotTable, StudyFile
 from fatigue.calibration.lifedata.likelihood import NoFitError
 from fatigue.calibration.lifedata.lot import Lot, read_lots
@@ -18,13 +27,13 @@ from fatigue.errors import InputError
 from fatigue.files.documents import check_format, read_toml
 from fatigue.files.schema import suggest, validate
 from fatigue.geometry.families import builder_for
-from fatigue.life.calibration_file import FittedAnalysis
+from fatigue.life.calibration_file import PUBLISHED, Calibration, shipped_calibration
+from fatigue.life.exposure import FittedAnalysis, Solder
 
 ASSUMED_COUNT = 10
 # Measured cracks may run a little beyond the nominal path; much more is a slip of the unit.
 LONGEST_CRACK_SHARE = 1.5
 T = TypeVar("T")
-AnyLot = TypeVar("AnyLot", bound="StudyLot")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +43,8 @@ class StudyLot:
     cycle: str
     """The same text for the same temperatures, times and power."""
     case: Case
-    result: Life | Survival | Cracks
+    result: Finding
+    laboratory: str = ""
 
     @property
     def solder(self) -> str:
@@ -52,11 +62,12 @@ class Study:
     inputs: StudyFile
     lots: list[StudyLot]
     warnings: list[str]
+    prior: Calibration | None
+    """The calibration whose lots are fitted together with the study's."""
 
     @property
     def analysis(self) -> FittedAnalysis:
-        analysis = self.lots[0].case.inputs.analysis
-        return FittedAnalysis(**{key: getattr(analysis, key) for key in FittedAnalysis.model_fields})
+        return FittedAnalysis.of(self.lots[0].case)
 
 
 def load_study(study: str | os.PathLike[str] | Mapping[str, Any], mesh: str | None = None) -> Study:
@@ -70,19 +81,40 @@ def load_study(study: str | os.PathLike[str] | Mapping[str, Any], mesh: str | No
         with _in_lot(path, number):
             cases.append(_case(table, inputs, analysis, path.parent))
             found.append(_result(table, cases[-1], path.parent, warnings))
-    beta = pooled_beta(each for each in found if not isinstance(each, Lot))
+    prior = _prior(inputs, cases[0], path)
+    results = [each for each in found if not isinstance(each, Lot | LotTable)]
     lots, labels = [], dict[Any, str]()
     for number, (table, case, result) in enumerate(zip(inputs.lots, cases, found, strict=True), 1):
         with _in_lot(path, number):
+            beta = pooled_beta(results, prior.fit_for(_solder(case)).beta if prior else None)
             if isinstance(result, Lot):
                 warnings.append(f"Lot {number} has too few failures for a β of its own, and takes the others'.")
                 result = _raw_life(result, beta)
+            if isinstance(result, LotTable):
+                result = _summed_up_life(table, beta)
             if isinstance(result, Survival) and not (result.beta or beta):
                 raise InputError("a lot with no failure needs a Weibull shape, and no other lot has one. Give beta.")
-        lots.append(StudyLot(table.part or case.name, table.maker, _cycle_label(table, case, labels), case, result))
-    loaded = Study(inputs.name or path.stem, str(path), inputs, lots, list(dict.fromkeys(warnings)))
+        cycle = _cycle_label(table, case, labels)
+        lots.append(StudyLot(table.part or case.name, table.maker, cycle, case, result, table.laboratory))
+    loaded = Study(inputs.name or path.stem, str(path), inputs, lots, list(dict.fromkeys(warnings)), prior)
     _check_alike(loaded)
+    _check_enough(loaded)
     return loaded
+
+
+def _solder(case: Case) -> Solder:
+    return Solder.of(case.inputs.joints.solder, case.inputs.materials[case.inputs.joints.solder])
+
+
+def _prior(inputs: StudyFile, case: Case, path: Path) -> Calibration | None:
+    if inputs.prior == "none" or inputs.fixed.sets_the_level:
+        return None
+    published = shipped_calibration(PUBLISHED)
+    if case.inputs.analysis.edition == published.analysis.edition:
+        return published
+    if inputs.prior is not None:
+        raise InputError(f"{path}: prior: the published tests are of another analysis.edition. Remove one of the two.")
+    return None
 
 
 @contextmanager
@@ -96,7 +128,8 @@ def _in_lot(path: Path, number: int) -> Iterator[None]:
 
 
 def _case(table: LotTable, inputs: StudyFile, analysis: dict[str, Any], folder: Path) -> Case:
-    changes = {f"analysis.{key}": value for key, value in analysis.items()}
+    # A case may name the calibration that this study made before, which must not hold it to that edition.
+    changes: dict[str, Any] = {"life.calibration": None} | {f"analysis.{key}": value for key, value in analysis.items()}
     if table.cycle is not None:
         cycle = inputs.cycles[table.cycle] if isinstance(table.cycle, str) else table.cycle
         changes["cycle"] = cycle.model_dump(exclude_none=True)
@@ -114,17 +147,17 @@ def _cycle_label(table: LotTable, case: Case, labels: dict[Any, str]) -> str:
     return labels[key]
 
 
-def _result(table: LotTable, case: Case, folder: Path, warnings: list[str]) -> Life | Survival | Cracks | Lot:
-    """A raw lot comes back as it is where it cannot give its own β."""
+def _result(table: LotTable, case: Case, folder: Path, warnings: list[str]) -> Finding | Lot | LotTable:
+    """A raw lot, or the table, comes back as it is where it cannot give its own β."""
     builder = builder_for(case)
     if table.stopped_at_cycles is not None:
         return Survival(Lot.of([table.stopped_at_cycles], False, table.tested or 0), table.beta)
-    if table.eta_cycles is not None and table.beta is not None:
+    if table.relative_life is not None:
+        return RelativeLife(math.log(table.relative_life))
+    if table.eta_cycles is not None:
         if table.tested is None:
             warnings.append(f"Lots without counts are weighed as {ASSUMED_COUNT} parts that all failed.")
-        failed, tested = table.failed or ASSUMED_COUNT, table.tested or ASSUMED_COUNT
-        found = log_eta_from_summary(table.eta_cycles, table.beta, failed, tested)
-        return Life(*found, failed, tested, table.beta, are_counts_assumed=table.tested is None)
+        return _summed_up_life(table, table.beta) if table.beta else table
     if table.cracks is not None:
         by_name, notes = read_cracks(folder / table.cracks, table)
         warnings += notes
@@ -155,6 +188,15 @@ def _result(table: LotTable, case: Case, folder: Path, warnings: list[str]) -> L
         return lot
 
 
+def _summed_up_life(table: LotTable, beta: float | None) -> Life:
+    assert table.eta_cycles is not None
+    if beta is None:
+        raise InputError("eta_cycles needs its beta, since no other lot has one. Add it.")
+    failed, tested = table.failed or ASSUMED_COUNT, table.tested or ASSUMED_COUNT
+    found = log_eta_from_summary(table.eta_cycles, beta, failed, tested)
+    return Life(*found, failed, tested, table.beta, are_counts_assumed=table.tested is None)
+
+
 def _raw_life(lot: Lot, beta: float | None) -> Life:
     found = log_eta(lot, beta)
     # Maximum likelihood overstates β by about one part in the number of failures.
@@ -180,17 +222,23 @@ def _check_alike(study: Study) -> None:
                 )
         if isinstance(lot.result, Life) and not math.isfinite(lot.result.standard_error):
             raise InputError(f"{study.file}: lots[{number}]: its data do not bound η. Give its beta.")
-    for lots in by_solder(study.lots):
-        if all(isinstance(lot.result, Survival) for lot in lots):
+
+
+def _check_enough(study: Study) -> None:
+    levelled = [_solder(lot.case) for lot in study.lots if isinstance(lot.result, Life | Cracks)]
+    levelled += [fit.solders[0] for fit in study.prior.fits] if study.prior else []
+    relative = [lot for lot in study.lots if isinstance(lot.result, RelativeLife)]
+    for number, lot in enumerate(study.lots, 1):
+        if not any(map(_solder(lot.case).flows_like, levelled)):
             raise InputError(
-                f"{study.file}: no lot with the solder '{lots[0].solder}' has a failure or a crack, and lower bounds "
-                "alone fit nothing. Add a lot that has."
+                f"{study.file}: no lot with the solder '{lot.solder}' has a failure or a crack, and ratios or lower "
+                "bounds alone fit nothing. Add a lot that has."
             )
-
-
-def by_solder(lots: list[AnyLot]) -> list[list[AnyLot]]:
-    """Each flow law gets constants of its own, whatever the cases call it."""
-    groups: dict[bytes, list[AnyLot]] = {}
-    for lot in lots:
-        groups.setdefault(lot.case.inputs.materials[lot.solder].flow_constants().tobytes(), []).append(lot)
-    return list(groups.values())
+        series = (
+            each for each in relative if (each.part, each.maker, each.solder) == (lot.part, lot.maker, lot.solder)
+        )
+        if lot in relative and all(each.cycle == lot.cycle for each in series):
+            raise InputError(
+                f"{study.file}: lots[{number}]: a relative_life counts only against another cycle of the same part, "
+                "maker and solder. Add that lot, or give this one's eta_cycles."
+            )

@@ -46,7 +46,7 @@ class MeltedBall:
             _End.of(joints, joints.package_pad_mm, joints.package_pad_type),
         )
         self.size_key = "joints.solder_volume_mm3" if joints.solder_volume_mm3 else "joints.ball_diameter_mm"
-        self.volume_mm3 = joints.solder_volume_mm3 or np.pi / 6 * (joints.ball_diameter_mm or 0) ** 3
+        self.volume_mm3 = joints.melted_volume_mm3
         self._wraps_mm3 = np.pi * joints.pad_thickness_mm * sum(e.radius_mm**2 - e.pad_radius_mm**2 for e in self._ends)
         free_mm3 = self.volume_mm3 - self._wraps_mm3 - np.pi * sum(e.neck_mm * e.radius_mm**2 for e in self._ends)
         necks_mm, mean_area_mm2 = (
@@ -74,10 +74,21 @@ class MeltedBall:
             problem = "there is too little solder to span this stand-off. Lower the stand-off, or add solder."
             raise case.refuse(f"joints.standoff_mm, {self.size_key}", problem)
         self.widest_mm = 2 * float(radii_mm.max())
+        # A mask holds the neck, and so moves strain to the solder just past its edge, where a crack may run instead.
+        sides = {"package": package, "board": board}
+        is_held = "mask_material" in joints.elastic_materials()
+        has_room = self.standoff_mm > 1.2 * sum(self._neck_end_mm(end) + self._layer_mm for end in self._ends)
+        self._held = {side: end for side, end in sides.items() if end.neck_mm and is_held and has_room}
         self.paths = [
-            CrackPath(side, [Leg(side, 2 * end.pad_radius_mm, joints.solder)])
-            for side, end in (("package", package), ("board", board))
+            CrackPath(side, [Leg(layer, 2 * end.pad_radius_mm, joints.solder)])
+            for suffix, ends in (("", sides), ("-mask-edge", self._held))
+            for side, end in ends.items()
+            for layer in [side + suffix]
         ]
+
+    def _neck_end_mm(self, end: _End) -> float:
+        """From the pad to the level that ends both the neck and the averaging layer."""
+        return end.neck_mm if end.neck_mm >= 1.1 * self._layer_mm else self._layer_mm
 
     def _radii_mm(self, z_mm: np.ndarray) -> np.ndarray:
         board, package = self._ends
@@ -86,13 +97,17 @@ class MeltedBall:
         return np.sqrt(np.maximum(ends_mm2 + self._bulge * z_mm * (self._free_mm - z_mm), 0))
 
     def _end_levels_mm(self, end: _End, resolution: Resolution) -> np.ndarray:
-        """From the pad through the averaging layer and the neck."""
+        """From the pad through the averaging layers and the neck."""
         layer_mm, neck_mm, count = self._layer_mm, end.neck_mm, resolution.step
-        if neck_mm < 0.1 * layer_mm or abs(neck_mm - layer_mm) < 0.1 * layer_mm:
-            return np.linspace(0, layer_mm, count + 1)
-        if neck_mm > layer_mm:
-            return subdivided([0, layer_mm, neck_mm], [count, 1])
-        return subdivided([0, neck_mm, layer_mm], (count + 1) // 2)
+        if self._neck_end_mm(end) > layer_mm:
+            levels_mm = subdivided([0, layer_mm, neck_mm], [count, count if end in self._held.values() else 1])
+        elif 0.1 * layer_mm <= neck_mm <= 0.9 * layer_mm:
+            levels_mm = subdivided([0, neck_mm, layer_mm], (count + 1) // 2)
+        else:
+            levels_mm = np.linspace(0, layer_mm, count + 1)
+        if end in self._held.values():
+            return np.append(levels_mm, levels_mm[-1] + np.linspace(0, layer_mm, count + 1)[1:])
+        return levels_mm
 
     def meridian(self, resolution: Resolution) -> Meridian:
         board, package = self._ends
@@ -117,7 +132,14 @@ class MeltedBall:
         for _ in z_mm[1:]:
             meridian.add_slice(solder, solder)
         meridian.layers_mm = {"package": (height_mm - self._layer_mm, height_mm), "board": (0, self._layer_mm)}
+        for side, end in self._held.items():
+            near_mm = self._neck_end_mm(end)
+            low_mm = near_mm if side == "board" else height_mm - near_mm - self._layer_mm
+            meridian.layers_mm[f"{side}-mask-edge"] = (low_mm, low_mm + self._layer_mm)
         if self._joints.pad_thickness_mm:
             copper = material_index(self._case, self._joints.pad_material)
             meridian.add_pads(self._joints.pad_thickness_mm, copper, solder, (board.wrap_mm > 0, package.wrap_mm > 0))
+        if mask := self._joints.elastic_materials().get("mask_material"):
+            meridian.add_mask(0, board.neck_mm, material_index(self._case, mask))
+            meridian.add_mask(-1, package.neck_mm, material_index(self._case, mask))
         return meridian

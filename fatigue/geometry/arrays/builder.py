@@ -27,7 +27,7 @@ class ArrayBuilder:
         joints = case.inputs.joints
         assert isinstance(joints, BgaJoints | ColumnJoints) and joints.board_pad_mm is not None
         self._case, self._joints = case, joints
-        self._resolution = Resolution.of(case.inputs.analysis.mesh)
+        self._resolution = Resolution.of(case.inputs.analysis)
         self._board, self._package = board_boxes(case), package_boxes(case)
         self._shape: MeltedBall | Filleted
         if isinstance(joints, ColumnJoints):

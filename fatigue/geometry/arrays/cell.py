@@ -29,7 +29,8 @@ class Cell:
         )
         self._zones = np.array([0] * (len(fractions) - 1) + [1] * len(collar) + [2])
         widest_gap = reach_mm / min(brim_mm[0], brim_mm[-1])
-        self._outer_rings = resolution.step + int(np.clip(np.log2(widest_gap / 1.25), 0, 4))
+        self._outer_rings = resolution.socket_rows + int(np.clip(np.log2(widest_gap / 1.25), 0, 4))
+        self._ring_growth = 1.8 if resolution.is_first_edition else resolution.pick(3.0, 2.0, 1.8)
 
         core = unit_core(resolution.side)[:, :, None] * self._radii_mm[:, :1]
         rings = circle[:, None, None] * self._radii_mm.T[None, :, :, None]
@@ -54,15 +55,16 @@ class Cell:
 
     def add_pad(self, maker: MeshMaker, end: int) -> None:
         """`end` is 0 for the board and −1 for the package."""
-        materials = np.full((len(self.meridian.slices), 3), VOID)
-        materials[end] = np.where(self.meridian.is_pad[end], self.meridian.slices[end], VOID)
-        self._add_revolved(maker, materials, "pad")
+        meridian = self.meridian
+        is_near = (np.convolve(meridian.z_mm, [1, 1], "valid") < meridian.height_mm) == (end == 0)
+        self._add_revolved(maker, np.where(is_near[:, None] & meridian.is_pad, meridian.slices, VOID), "pad")
 
     def _outward_mm(self, level: int, face_mm: np.ndarray) -> np.ndarray:
         """The loops from the brim to the sides of the cell, whose grid in plan is `face_mm`."""
         brim = self._rings_mm[:, -1, level]
         sides = np.column_stack([loop_of(face_mm)[:, :2], brim[:, 2]])
-        blend = (1.8 ** np.arange(self._outer_rings + 1) - 1) / (1.8**self._outer_rings - 1)
+        growth = self._ring_growth ** np.arange(self._outer_rings + 1) - 1
+        blend = growth / growth[-1]
         return brim[:, None] + blend[:, None] * (sides - brim)[:, None]
 
     def add_underfill(self, maker: MeshMaker, face_mm: np.ndarray, material: int) -> None:

@@ -23,6 +23,7 @@ class Meridian:
     slices: list[tuple[int, int, int]] = field(default_factory=list)
     """The materials of the core, the collar and the brim."""
     is_pad: list[tuple[bool, bool, bool]] = field(default_factory=list)
+    """Whether each belongs to the nearer body, and not to the joint."""
     layers_mm: dict[str, tuple[float, float]] = field(default_factory=dict)
     """The bottom and top of each averaging layer."""
 
@@ -50,6 +51,14 @@ class Meridian:
         self.layers_mm = {
             name: (low + thickness_mm, high + thickness_mm) for name, (low, high) in self.layers_mm.items()
         }
+
+    def add_mask(self, end: int, thickness_mm: float, mask: int) -> None:
+        """A ring on the pad's brim, which holds the neck. `end` is 0 for the board and −1 for the package."""
+        face_mm = self.z_mm[1 if end == 0 else -2]
+        for number in range(1, len(self.slices) - 1):
+            if abs((self.z_mm[number] + self.z_mm[number + 1]) / 2 - face_mm) < thickness_mm:
+                self.slices[number] = (*self.slices[number][:2], mask)
+                self.is_pad[number] = (False, False, True)
 
     @property
     def height_mm(self) -> float:

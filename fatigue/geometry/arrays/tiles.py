@@ -32,7 +32,7 @@ def body_depths_mm(boxes: list[Box], pitch_mm: float, resolution: Resolution) ->
         breaks = np.insert(breaks, 1, 0.45 * pitch_mm)
     counts = np.ceil(np.diff(breaks) / pitch_mm * resolution.step * 0.8 - 1e-9).astype(int)
     counts = np.clip(counts, resolution.pick(1, 1, 2), resolution.pick(2, 3, 5))
-    socket_mm = breaks[1] * np.linspace(0, 1, resolution.socket_rows + 1) ** 2
+    socket_mm = breaks[1] * np.linspace(0, 1, resolution.socket_rows + 1) ** (2 if resolution.is_first_edition else 3)
     return np.append(socket_mm[:-1], subdivided(breaks[1:], counts[1:]))
 
 
@@ -102,4 +102,8 @@ def _rim_and_seams(
     rim = np.unique(np.concatenate([side.ravel() for side, _ in sides]))
     # Beside the sockets, the pads dent the body too sharply for a seam to follow.
     seams = [row for side, axis in sides if is_smooth[axis] for row in side.T[socket_rows:] if row.min() >= 0]
+    # Down their sides it is smooth, and the rows that close up on the pad need no unknowns of their own out here.
+    if socket_rows > 3:
+        downward = np.concatenate([side[:, : socket_rows + 1] for side, _ in sides])
+        seams += [row for row in np.unique(downward, axis=0) if row.min() >= 0]
     return rim[rim >= 0], seams

@@ -27,7 +27,7 @@ class CastellatedBuilder:
         joints = case.inputs.joints
         assert isinstance(joints, CastellatedJoints)
         self._case, self._joints = case, joints
-        self._resolution = Resolution.of(case.inputs.analysis.mesh)
+        self._resolution = Resolution.of(case.inputs.analysis)
         self._board, self._package = board_boxes(case), package_boxes(case)
         self._solder = material_index(case, joints.solder)
         places = [(_EDGE_TURNS[edge], offset) for edge, offsets in joints.edges().items() for offset in offsets]
@@ -47,7 +47,7 @@ class CastellatedBuilder:
     @cached_property
     def outline(self) -> Outline:
         joints, outward = self._joints, QUARTER_TURNS[self._turns, :, 0]
-        finest = self._joint_at(Resolution.of("fine"))
+        finest = self._joint_at(self._resolution.finest)
         legs = [Leg(layer, length_mm, joints.solder) for layer, length_mm in finest.leg_lengths_mm().items()]
         pad_centres_mm = self._origins_mm + outward * (
             self._size("board_pad_length_mm") / 2 - joints.package_pad_length_mm

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from fatigue.case.joints import CastellatedJoints
 from fatigue.geometry.assembly import HexMesh
 from fatigue.geometry.hexes import MeshMaker, volumes_mm3
-from fatigue.geometry.spacing import Resolution, graded, graded_from_both_ends, subdivided
+from fatigue.geometry.spacing import Resolution, graded, graded_from_both_ends
 
 # The rounded recess is four flat facets at every mesh level, so that refining does not change the geometry.
 _FACET_ACROSS = np.array([-1, -0.6, 0, 0.6, 1])
@@ -73,6 +73,21 @@ class Fillet:
         return float(2**0.5 * (upward + min(downward, self.controls[2, 0] - middle[0])))
 
 
+def _sections_across(resolution: Resolution, wing_mm: float, layer_mm: float) -> tuple[np.ndarray, np.ndarray]:
+    """Where the sections stand: as shares of a wing's width, and from 0 to 4 over the facets.
+
+    Strain is singular round the wetted wall, so they close up toward its edges from both sides.
+    """
+    has_wings, is_first = wing_mm > 0.005, resolution.is_first_edition
+    split = resolution.pick(1, 1, 2) if has_wings else resolution.step
+    inner = np.linspace(0, 1, split + 1)
+    half = np.append(inner if is_first else inner**1.6, 1 + inner[1:])
+    count = resolution.pick(2, 2, 4) if is_first else resolution.pick(2, 4, 6)
+    first_mm = (resolution.pick(8, 4, 1) if is_first else resolution.pick(8, 1.5, 0.8)) / 4 * layer_mm
+    wing = graded(1, count, first_mm / max(wing_mm, layer_mm))[1:] if has_wings else np.zeros(0)
+    return wing, np.append(half, 4 - half[-2::-1])
+
+
 class CastellatedJoint:
     def __init__(
         self,
@@ -88,22 +103,19 @@ class CastellatedJoint:
         self._joints, self._layer_mm, self._shape, self._resolution = joints, layer_mm, shape, resolution
         self._wing_taper = taper
         self._length_mm, self._height_mm = joints.fillet_length_mm, joints.fillet_height_mm
-        self.under_count = resolution.pick(4, 8, 12)
+        self.under_count = resolution.pick(4, 8 if resolution.is_first_edition else 6, 12)
         self._band_rows = resolution.pick(1, 2, 3)
         # Pads wider than the castellation carry wings of solder, which lie against the bare edge without wetting it.
         wings_mm = (
             np.array([joints.package_pad_width_mm, joints.board_pad_width_mm]) - joints.castellation_width_mm
         ) / 2
         self._wings_mm = np.maximum(wings_mm, 0.05 * wings_mm.max())
-        wing_count = resolution.pick(2, 2, 4) if wings_mm.max() > 0.005 else 0
-        split = resolution.pick(1, 1, 2) if wing_count else resolution.step
-        # Strain is singular round the wetted wall, so the elements close up toward it from every side.
-        first_wing = resolution.pick(8, 4, 1) / 4 * layer_mm / max(wings_mm.max(), layer_mm)
-        wing = graded(1, wing_count, first_wing)[1:] if wing_count else np.zeros(0)
-        self._plated = slice(wing_count, wing_count + 4 * split + 1)
-        self._y_mm = np.pad(subdivided(_FACET_ACROSS, split), wing_count, "edge") * joints.castellation_width_mm / 2
-        self._depths_mm = joints.castellation_depth_mm * np.pad(subdivided(_FACET_DEPTH, split), wing_count)
-        into_wing = np.concatenate([-wing[::-1], np.zeros(4 * split + 1), wing])
+        wing, facets = _sections_across(resolution, float(wings_mm.max()), layer_mm)
+        self._plated = slice(len(wing), len(wing) + len(facets))
+        across, depths = (np.interp(facets, range(5), values) for values in (_FACET_ACROSS, _FACET_DEPTH))
+        self._y_mm = np.pad(across, len(wing), "edge") * joints.castellation_width_mm / 2
+        self._depths_mm = joints.castellation_depth_mm * np.pad(depths, len(wing))
+        into_wing = np.concatenate([-wing[::-1], np.zeros(len(facets)), wing])
         self.wall_rises_mm = self._rows_from_corner_mm(self._height_mm, resolution.pick(2, 4, 6))
         sections = [self._section(*each) for each in zip(self._depths_mm, self._y_mm, into_wing, strict=True)]
         # Shape (across, along, through, 3).
@@ -227,7 +239,7 @@ def joint_of_shape(
     def tapered(taper: float) -> CastellatedJoint:
         return CastellatedJoint(joints, layer_mm, shape, resolution, taper)
 
-    joint, finest = tapered(WING_TAPER), Resolution.of("fine")
+    joint, finest = tapered(WING_TAPER), resolution.finest
     if resolution == finest:
         return joint
     most_mm3 = 1.005 * CastellatedJoint(joints, layer_mm, shape, finest).volume_mm3

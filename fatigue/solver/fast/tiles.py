@@ -42,13 +42,13 @@ class CondensedTile:
         assert tile.rim is not None
         points_mm = tile.mesh.points_mm
         self.kept_nodes = _kept_nodes(tile.rim, seams)
-        picking = sp.eye_array(len(points_mm), format="csc")[:, np.append(self.kept_nodes, wetted)].toarray()
-        interpolation = picking.copy()
+        interpolation = sp.eye_array(len(points_mm), format="csc")[:, np.append(self.kept_nodes, wetted)].toarray()
+        # In order: a later seam may end on an earlier one.
         for seam in seams:
             along_mm = points_mm[seam, np.ptp(points_mm[seam], axis=0).argmax()]
             masters = _masters(seam)
             powers = np.vander(along_mm - along_mm.mean(), len(masters))
-            interpolation[seam] = powers @ np.linalg.solve(powers[masters], picking[seam[masters]])
+            interpolation[seam] = powers @ np.linalg.solve(powers[masters], interpolation[seam[masters]])
         self._boundary = sp.csr_array(sp.kron(sp.csr_array(interpolation), sp.eye_array(3), format="csr"))
         self._inner = node_dofs(np.setdiff1d(np.arange(len(points_mm)), np.append(tile.rim, wetted)))
         self._responses: list[tuple[np.ndarray, list[sp.csr_array]]] = []

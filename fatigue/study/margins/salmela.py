@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from fatigue.case.loading import Case, material_keys
+from fatigue.case.schema import STACKUP_MATERIAL
 from fatigue.geometry.outline import Outline
 from fatigue.life.engelmaier_case import engelmaier_life
 from fatigue.life.margins import Deviations
@@ -13,8 +14,6 @@ from fatigue.study.margins.inputs import Changes, Uncertain, moved
 _PLAN_SIZES = (
     "board.size_mm",
     "package.size_mm",
-    "package.die.size_mm",
-    "package.die.offset_mm",
     "joints.pitch_mm",
     *(f"joints.positions_mm.{edge}" for edge in ("left", "right", "bottom", "top")),
 )
@@ -43,10 +42,14 @@ def table_15_inputs(case: Case, outline: Outline) -> list[Uncertain]:
 
 def _cte(case: Case, body: str, offset: float) -> Changes:
     """Every material of the body, at every temperature. One that is used elsewhere too is copied first."""
-    users = material_keys(case.inputs)
+    users, tables = material_keys(case.inputs), case.to_document()["materials"]
+    changes: Changes = {"materials": tables}
+    if body == "board" and case.inputs.board.stackup:
+        del users["board.stackup"]
+        # The deviation is the finished board's, so that takes the place of the stack-up.
+        users["board.material"], changes["board.stackup"] = STACKUP_MATERIAL, None
     ours = {key: name for key, name in users.items() if key.startswith(f"{body}.")}
     shared = {name for key, name in users.items() if key not in ours}
-    changes: Changes = {"materials": case.to_document()["materials"]}
     for key, name in ours.items():
         material = case.to_document()["materials"][name]
         for cte in material.keys() & {"cte_ppm_per_K", "cte_above_Tg_ppm_per_K"}:
@@ -68,7 +71,8 @@ def _height(case: Case, outline: Outline, height_mm: float, offset: float) -> Ch
 def _dnp(case: Case, dnp_mm: float, offset: float) -> Changes:
     """The part grows in plan, and its joints keep their size."""
     layers = (f"package.layers[{number}].size_mm" for number in range(1, len(case.inputs.package.layers) + 1))
-    sizes = {path: case.value(path) for path in (*_PLAN_SIZES, *layers)}
+    dies = (f"{die}.{key}" for die in case.inputs.package.dies for key in ("size_mm", "offset_mm"))
+    sizes = {path: case.value(path) for path in (*_PLAN_SIZES, *layers, *dies)}
     changes = {path: moved(size, lambda each: each * (1 + offset / dnp_mm)) for path, size in sizes.items() if size}
     return changes | {"life.engelmaier.dnp_mm": dnp_mm + offset}
 

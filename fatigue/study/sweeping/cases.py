@@ -10,7 +10,9 @@ from fatigue.case.loading import Case, load_case
 from fatigue.errors import InputError
 from fatigue.files.documents import check_format, read_toml
 from fatigue.files.schema import validate
+from fatigue.life.calibration_file import named_calibration
 from fatigue.materials.library import library_names
+from fatigue.solver.planning import choose_solver
 from fatigue.study.sweeping.design import Point, design_points
 from fatigue.study.sweeping.study_file import SWEEP_FORMAT, StudyFile
 
@@ -48,6 +50,17 @@ class Study(Sequence[Case]):
         base = self.bases[entry.base]
         changes = self.fixed | {path: _without_label(value) for path, value in entry.point.items()}
         return base.changed(_in_order(base, changes))
+
+    def base_case(self) -> Case | None:
+        """The first base with what the study sets and nothing that it varies; None where that is no valid part."""
+        base = next(iter(self.bases.values()))
+        try:
+            case = base.changed(_in_order(base, self.fixed))
+            choose_solver(case)
+            named_calibration(case)
+        except InputError:
+            return None
+        return case
 
     @property
     def parameters(self) -> list[str]:

@@ -29,6 +29,13 @@ _COLUMNS = {
     "cached": "cached",
     "reason": "reason",
 }
+# After the warnings, so that no released column moves.
+_LATER_COLUMNS = {
+    "relative_life": "life.darveaux.relative.ratio",
+    "lower_relative_life": "life.darveaux.relative.lower_ratio",
+    "upper_relative_life": "life.darveaux.relative.upper_ratio",
+    "engelmaier_calibrated_eta_cycles": "life.engelmaier.calibrated.eta_cycles",
+}
 
 
 def claim_sweep_folder(folder: str | os.PathLike[str]) -> Path:
@@ -55,9 +62,15 @@ def save_sweep(document: dict[str, Any], folder: Path, report: bool) -> None:
 def _row(entry: dict[str, Any]) -> dict[str, Any]:
     row = {"number": entry["number"], "status": entry["status"]}
     row |= {path: str(value) if isinstance(value, list) else value for path, value in entry["parameters"].items()}
-    for column, path in _COLUMNS.items():
+    row |= _cells(entry, _COLUMNS)
+    return row | {"warnings": " ".join(entry.get("warnings", []))} | _cells(entry, _LATER_COLUMNS)
+
+
+def _cells(entry: dict[str, Any], columns: dict[str, str]) -> dict[str, Any]:
+    cells = {}
+    for column, path in columns.items():
         value: Any = entry
         for step in path.split("."):
             value = value and value.get(step)
-        row[column] = value
-    return row | {"warnings": " ".join(entry.get("warnings", []))}
+        cells[column] = value
+    return cells

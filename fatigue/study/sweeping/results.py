@@ -5,29 +5,31 @@ import sys
 from typing import Any
 
 from fatigue._version import __version__
+from fatigue.case.loading import Case
 from fatigue.errors import AnalysisError, InputError
 from fatigue.files.writing import plain
+from fatigue.life.crack_model import CrackModel, crack_model
 from fatigue.life.prediction import predict
 from fatigue.solver.planning import SOLVER_VERSION
 from fatigue.study.batch import Outcome
 from fatigue.study.sweeping.cases import Study
 from fatigue.study.sweeping.study_file import SWEEP_FORMAT
 
-_LIVES = ("eta_cycles", "beta", "n50_cycles", "mean_cycles", "b10_cycles", "b1_cycles")
+_LIVES = ("eta_cycles", "beta", "n50_cycles", "mean_cycles", "b10_cycles", "b1_cycles", "calibrated")
 _MOST_CASES_NAMED = 4
 
 
-def case_entry(study: Study, outcome: Outcome) -> dict[str, Any]:
+def case_entry(case: Case, outcome: Outcome) -> tuple[dict[str, Any], CrackModel | None]:
     """Its keys are those of a run's result, without what grows with the size of the part."""
-    case, solution = study[outcome.index], outcome.solution
+    solution = outcome.solution
     entry = {"number": outcome.index + 1, "status": "failed", "cached": outcome.cached, "reason": outcome.failure}
-    entry["parameters"] = plain(study.values(outcome.index, case))
     if solution is None:
-        return entry
+        return entry, None
     try:
-        lives = predict(case, solution)
+        cracks = crack_model(case, solution)
+        lives = predict(case, solution, cracks)
     except (InputError, AnalysisError) as error:
-        return entry | {"reason": str(error).removeprefix(f"{case.source}: ")}
+        return entry | {"reason": str(error).removeprefix(f"{case.source}: ")}, None
     life = {model: {key: found[key] for key in _LIVES if key in found} for model, found in lives["life"].items()}
     darveaux = lives["life"]["darveaux"]
     life["darveaux"]["constants"] = {"name": darveaux["constants"]["name"]}
@@ -45,10 +47,10 @@ def case_entry(study: Study, outcome: Outcome) -> dict[str, Any]:
         # Most cases repeat the same few sentences.
         "warnings": [sys.intern(text) for text in (*solution.warnings, *lives["warnings"], *outcome.warnings)],
     }
-    return entry | plain(results)
+    return entry | plain(results), cracks
 
 
-def sweep_document(study: Study, entries: list[dict[str, Any]]) -> dict[str, Any]:
+def sweep_document(study: Study, entries: list[dict[str, Any]], base: dict[str, Any] | None) -> dict[str, Any]:
     done = [entry for entry in entries if entry["status"] == "ok"]
     lived = [entry for entry in done if entry["life"]["darveaux"]["eta_cycles"]]
     longest = max(lived, key=lambda entry: entry["life"]["darveaux"]["eta_cycles"], default=None)
@@ -60,6 +62,7 @@ def sweep_document(study: Study, entries: list[dict[str, Any]]) -> dict[str, Any
         "method": study.file.method,
         "parameters": study.parameters,
         "failed": len(entries) - len(done),
+        "base": base,
         "longest_case": longest and longest["number"],
         "warnings": [*study.warnings, *_mixed_constants(done), *_gathered_warnings(done, len(entries))],
         "cases": entries,

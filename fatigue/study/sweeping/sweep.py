@@ -5,12 +5,15 @@ from contextlib import closing
 from typing import Any
 
 from fatigue.case.schema import MeshLevel, SolverName
+from fatigue.files.writing import plain
 from fatigue.study.batch import solve_many
 from fatigue.study.cluster.sharing import check_workers
 from fatigue.study.solving import Progress
+from fatigue.study.store import solve_key
 from fatigue.study.sweeping.cases import StudyLike, load_study
 from fatigue.study.sweeping.checking import checked_keys
 from fatigue.study.sweeping.folder import claim_sweep_folder, save_sweep
+from fatigue.study.sweeping.relative import Comparable, WithBase, add_relative_lives
 from fatigue.study.sweeping.results import case_entry, sweep_document
 
 
@@ -25,7 +28,7 @@ def sweep(
     report: bool = True,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
-    """Solve every case of a study, or take it from the store, and give their lives.
+    """Solve every case of a study, or take it from the store, and give their lives, also over the base case's.
 
     `study` is a file, or a mapping with the same keys. The cases run on `workers` processes of this machine, or on the
     Dask cluster whose address is `scheduler`. A case that fails raises nothing: it has the status "failed" and a
@@ -39,12 +42,22 @@ def sweep(
     )
     keys = checked_keys(cases, scheduler is None, progress)
     folder = None if out is None else claim_sweep_folder(out)
+    base = cases.base_case()
+    every, keys = WithBase(cases, base), [*keys, *([solve_key(base)] if base else [])]
     outcomes = solve_many(
-        cases, workers=workers, scheduler=scheduler, progress=progress, keep_fields=cases.file.keep_fields, keys=keys
+        every, workers=workers, scheduler=scheduler, progress=progress, keep_fields=cases.file.keep_fields, keys=keys
     )
+    entries, lives = [], {}
     with closing(outcomes):
-        entries = [case_entry(cases, outcome) for outcome in outcomes]
-    document = sweep_document(cases, sorted(entries, key=lambda entry: entry["number"]))
+        for outcome in outcomes:
+            case = every[outcome.index]
+            entry, model = case_entry(case, outcome)
+            if model is not None:
+                lives[outcome.index] = Comparable.of(case, model)
+            if outcome.index < len(cases):
+                entries.append(entry | {"parameters": plain(cases.values(outcome.index, case))})
+    entries.sort(key=lambda entry: entry["number"])
+    document = sweep_document(cases, entries, add_relative_lives(entries, lives))
     if folder is not None:
         progress("saving", 0.0)
         save_sweep(document, folder, report)

@@ -1,0 +1,155 @@
+"""A calibration applied to one solved case: its life, and what may be wrong with it. A fit is scored by this too."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from fatigue.life.calibration_file import Calibration, EngelmaierFit, Scatter, SolderFit
+from fatigue.life.coverage import Gap, gaps
+from fatigue.life.darveaux import CrackConstants, CrackLives, CrackWork, darveaux_lives, log_eta_slopes
+from fatigue.life.engelmaier import EngelmaierJoint
+from fatigue.life.exposure import Exposure, likeness
+
+CONFIDENCE = 0.9
+NORMAL_QUANTILE = float(special.ndtri(0.5 + CONFIDENCE / 2))
+# How far the work that sets the life typically lies from the normal mesh's, by benchmarks/mesh_convergence.py.
+TYPICAL_WORK_ERROR = {"coarse": 0.15, "normal": 0.04, "fine": 0.0}
+TYPICAL_FILLET_ERROR = {"coarse": 0.35, "normal": 0.12, "fine": 0.0}
+
+Widths = dict[str, tuple[float, str]]
+"""By source: half the width of the interval on ln η that it alone would give, and its basis."""
+
+
+def student_quantile(degrees_of_freedom: float, confidence: float = CONFIDENCE) -> float:
+    return float(special.stdtrit(degrees_of_freedom, 0.5 + confidence / 2))
+
+
+def half_width(scatter: Scatter, constants_variance: float) -> float:
+    """Of the interval on the ln η of a new lot of a new part, from a fit alone."""
+    deviations = scatter.laboratory_to_laboratory, scatter.part_to_part, scatter.lot_to_lot
+    return student_quantile(scatter.degrees_of_freedom) * math.hypot(max(constants_variance, 0) ** 0.5, *deviations)
+
+
+@dataclass(frozen=True)
+class CalibratedLife:
+    calibration: Calibration
+    exposure: Exposure
+    weibull: tuple[float, float] | None = None
+    """A joint's β and failure-free fraction, in place of the calibration's."""
+
+    @cached_property
+    def fit(self) -> SolderFit:
+        """One for all legs, as in the fit."""
+        return self.calibration.fit_for(self.exposure.solders[0])
+
+    @cached_property
+    def work(self) -> CrackWork:
+        return self.exposure.work(self.calibration.uncounted_layers)
+
+    @cached_property
+    def _likenesses(self) -> np.ndarray:
+        """To each effect's tested part."""
+        family, traits = self.exposure.family, self.exposure.traits
+        return np.array(
+            [
+                max((likeness(each, traits) for each in effect.traits if effect.family == family), default=0.0)
+                for effect in self.fit.effects
+            ]
+        )
+
+    @property
+    def likest_part(self) -> tuple[str | None, float]:
+        """The tested part that is most like this one, and how alike they are, from 0 to 1."""
+        if not self._likenesses.any():
+            return None, 0.0
+        return self.fit.effects[int(self._likenesses.argmax())].part, float(self._likenesses.max())
+
+    @cached_property
+    def _effect_weights(self) -> np.ndarray:
+        """A tested part's effect fades smoothly with the distance from it, so that no life jumps in a sweep."""
+        is_family = [effect.part is None and effect.family == self.exposure.family for effect in self.fit.effects]
+        closeness = (self._likenesses / (1 + 1e-9 - self._likenesses)) ** 2
+        return is_family + self.likest_part[1] * closeness / (closeness.sum() or 1)
+
+    @cached_property
+    def constants(self) -> CrackConstants:
+        """With the effects of the case's family and of tested parts like it."""
+        return self.fit.constants.lengthened(
+            math.exp(self._effect_weights @ [each.ln_factor for each in self.fit.effects])
+        )
+
+    @property
+    def _weibull(self) -> tuple[float, float]:
+        return self.weibull or (self.fit.beta, self.fit.failure_free_fraction)
+
+    @cached_property
+    def lives(self) -> CrackLives:
+        return darveaux_lives(self.work, self.constants, *self._weibull)
+
+    @cached_property
+    def _slopes(self) -> np.ndarray:
+        return np.append(log_eta_slopes(self.work, self.lives, *self._weibull), self._effect_weights)
+
+    @cached_property
+    def constants_errors(self) -> np.ndarray:
+        """How far one standard deviation of each independent error of the fit moves ln η."""
+        scale = np.sqrt(np.diag(self.fit.full_covariance).clip(1e-30))
+        variances, directions = np.linalg.eigh(self.fit.full_covariance / np.outer(scale, scale))
+        return np.asarray(np.sqrt(variances.clip(0)) * (self._slopes * scale @ directions))
+
+    @cached_property
+    def gaps(self) -> list[Gap]:
+        work_MPa, length_mm = self.work.counted(*self.lives.critical(self.work))
+        is_loaded = math.isfinite(self.lives.eta_cycles)
+        return gaps(self.calibration, self.fit, self.exposure, work_MPa if is_loaded else 0.0, length_mm)
+
+    def widths(self) -> Widths:
+        """Of the interval on the ln η of a new lot. They add in squares."""
+        scatter, (part, alike) = self.fit.scatter, self.likest_part
+        quantile = student_quantile(scatter.degrees_of_freedom)
+        basis = f"the uncertainty of the fitted constants {self.calibration.name}"
+        widths = {"constants": (quantile * float(np.linalg.norm(self.constants_errors)), basis)}
+        for name in ("laboratory_to_laboratory", "part_to_part", "lot_to_lot"):
+            basis = "assumed: the study was too small to measure it" if name in scatter.assumed else "measured"
+            is_shared = name != "lot_to_lot"
+            if is_shared and alike > 0.1:
+                basis += f", and narrowed by a likeness of {100 * alike:.0f} % to the tested part {part}"
+            if getattr(scatter, name) or name != "laboratory_to_laboratory":
+                widths[name] = quantile * getattr(scatter, name) * math.sqrt(1 - is_shared * alike**2), basis
+        for share in dict.fromkeys(gap.share for gap in self.gaps):
+            found = [gap for gap in self.gaps if gap.share == share]
+            basis = f"assumed: no test covers {', or '.join(gap.what for gap in found)}"
+            widths[share] = math.hypot(*(gap.ln_factor for gap in found)), basis
+        return widths | {"discretisation": self._discretisation()}
+
+    def _discretisation(self) -> tuple[float, str]:
+        mesh, fitted = self.exposure.analysis.mesh, self.calibration.analysis.mesh
+        if mesh == fitted:
+            return 0.0, f"absorbed by the constants, which were fitted on the {mesh} mesh"
+        typical = TYPICAL_FILLET_ERROR if self.exposure.family == "castellated" else TYPICAL_WORK_ERROR
+        error = max(typical[mesh], typical[fitted])
+        by_work = abs(self.fit.K2 * self._slopes[0] + self.fit.K4 * self._slopes[2])
+        basis = f"typical: {100 * error:g} % in work between this {mesh} mesh and the calibration's {fitted}"
+        return by_work * math.log1p(error), basis
+
+    @property
+    def half_width(self) -> float:
+        return math.hypot(*(width for width, _ in self.widths().values()))
+
+    def engelmaier(self, joint: EngelmaierJoint) -> tuple[EngelmaierFit, float, float] | None:
+        """Engelmaier's fit, his η with its F, and half the width of the interval on ln η; or None."""
+        fit = self.fit.engelmaier_by_family.get(self.exposure.family, self.fit.engelmaier)
+        if fit is None or joint.constants != fit.constants or joint.lead_stiffness_N_per_mm is not None:
+            return None
+        eta_cycles = replace(joint, factor=fit.factor).eta_cycles(fit.beta)
+        if eta_cycles is None:
+            return None
+        untested = (gap.ln_factor for gap in self.gaps if gap.share in ("untested_family", "untested_cycle"))
+        return (
+            fit,
+            eta_cycles,
+            math.hypot(half_width(fit.scatter, (fit.ln_factor_deviation / joint.exponent) ** 2), *untested),
+        )

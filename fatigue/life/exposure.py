@@ -1,0 +1,138 @@
+"""All that a calibration reads of a solved case. It is small, so a calibration can carry those of its lots."""
+
+import math
+from collections.abc import Collection, Sequence
+from typing import Self
+
+import numpy as np
+from pydantic import Field
+
+from fatigue.case.loading import Case
+from fatigue.case.schema import MeshLevel
+from fatigue.files.schema import Table
+from fatigue.life.alloys import alloy_of
+from fatigue.life.darveaux import CrackWork
+from fatigue.life.engelmaier_case import package_strain, temperatures_C
+from fatigue.materials.curves import evaluate
+from fatigue.materials.schema import Material
+from fatigue.solver.solution import Solution
+
+TRAIT_COUNT = 17
+_CTE_STEP_PPM_PER_K = 5.0
+"""A change of CTE that makes a part as unlike as one size that changes by a factor of e."""
+
+
+class Solder(Table):
+    name: str
+    alloy: str | None
+    flow_constants: list[float] = Field(min_length=9, max_length=9)
+
+    @classmethod
+    def of(cls, name: str, material: Material) -> Self:
+        return cls(name=name, alloy=alloy_of(material), flow_constants=material.flow_constants().tolist())
+
+    def flows_like(self, other: "Solder") -> bool:
+        pairs = zip(self.flow_constants, other.flow_constants, strict=True)
+        return all(math.isclose(ours, theirs, rel_tol=1e-3) for ours, theirs in pairs)
+
+
+class FittedAnalysis(Table):
+    """How the lots were solved. The constants absorb the errors of these settings, and of no others."""
+
+    mesh: MeshLevel
+    averaging_layer_mm: float = Field(gt=0)
+    ramp_steps: int
+    dwell_steps: int
+    elements: str
+    edition: int = 1
+
+    @classmethod
+    def of(cls, case: Case) -> Self:
+        return cls(**{key: getattr(case.inputs.analysis, key) for key in cls.model_fields})
+
+
+class Exposure(Table):
+    family: str
+    solders: list[Solder]
+    """The joints' solder, then any other alloy that a crack path runs through."""
+    analysis: FittedAnalysis
+    is_underfilled: bool
+    is_powered: bool
+    traits: list[float]
+    low_C: float
+    top_C: float
+    """Of the joints, with any heating."""
+    period_minutes: float
+    layers: list[str]
+    sides: list[str]
+    lengths_mm: list[float]
+    path_of_leg: list[int]
+    work_MPa: list[list[float]]
+    multiplicities: list[int]
+
+    @classmethod
+    def of(cls, case: Case, solution: Solution) -> Self:
+        inputs, paths, work = case.inputs, solution.outline.paths, CrackWork.of(solution)
+        legs = [leg for path in paths for leg in path.legs]
+        names = dict.fromkeys([inputs.joints.solder, *(leg.alloy for leg in legs)])
+        joints_C = temperatures_C(inputs, solution.heating)[2]
+        return cls(
+            family=inputs.joints.kind,
+            solders=[Solder.of(name, inputs.materials[name]) for name in names],
+            analysis=FittedAnalysis.of(case),
+            is_underfilled="underfill" in inputs.joints.elastic_materials(),
+            is_powered=inputs.power is not None,
+            traits=_traits(case, solution),
+            low_C=joints_C.min(),
+            top_C=joints_C.max(),
+            period_minutes=inputs.cycle.profile().period_s / 60,
+            layers=[leg.layer for leg in legs],
+            sides=[path.side for path in paths],
+            lengths_mm=work.lengths_mm.tolist(),
+            path_of_leg=work.path_of_leg.tolist(),
+            work_MPa=work.work_MPa.tolist(),
+            multiplicities=work.multiplicities.tolist(),
+        )
+
+    @property
+    def cycle(self) -> tuple[float, float, float]:
+        return round(self.low_C, 3), round(self.top_C, 3), round(self.period_minutes, 3)
+
+    def work(self, uncounted_layers: Collection[str] = ()) -> CrackWork:
+        arrays = map(np.array, (self.work_MPa, self.lengths_mm, self.path_of_leg, self.multiplicities))
+        is_counted = np.array([layer not in uncounted_layers for layer in self.layers])
+        return CrackWork(*arrays, self.top_C, self.period_minutes, is_counted)  # type: ignore[call-arg,arg-type]
+
+
+def _traits(case: Case, solution: Solution) -> list[float]:
+    """Measures of a part's build, scaled so that a step of 1 in any makes it a rather different part."""
+    inputs, outline = case.inputs, solution.outline
+    package, board, dies = inputs.package, inputs.materials[inputs.board.solved_material], inputs.package.dies.values()
+    height_mm = sum(layer.thickness_mm for layer in package.layers)
+    sizes = [
+        *sorted(package.size_mm),
+        height_mm,
+        package.layers[0].thickness_mm,
+        inputs.board.thickness_mm,
+        float(evaluate(board.E_MPa, 25.0)),
+        math.sqrt(outline.joint_count),
+        outline.standoff_mm,
+        outline.solder_volume_mm3 ** (1 / 3),
+        math.sqrt(outline.pad_area_mm2),
+        sum(leg.length_mm for leg in outline.paths[0].legs[-1:]),
+    ]
+    package_cte = 1e4 * float(np.diff(package_strain(inputs, np.array([0.0, 100.0])))[0])
+    return [
+        *map(math.log, sizes),
+        package_cte / _CTE_STEP_PPM_PER_K,
+        board.mean_cte_ppm_per_K(0, 100) / _CTE_STEP_PPM_PER_K,
+        2 * max((math.sqrt(math.prod(die.size_mm) / math.prod(package.size_mm)) for die in dies), default=0.0),
+        2 * sum(die.thickness_mm for die in dies) / height_mm,
+        float(package.lid is not None),
+        3.0 * ("underfill" in inputs.joints.elastic_materials()),
+    ]
+
+
+def likeness(first: Sequence[float], second: Sequence[float]) -> float:
+    """The correlation that we assume between the model's errors on two parts of one family, from their traits."""
+    return math.exp(-(math.dist(first, second) ** 2) / 2)
