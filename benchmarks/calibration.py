@@ -39,7 +39,7 @@ def measure_coverage(studies: int) -> None:
     sys.path.insert(0, str(ROOT / "tests" / "calibration"))
     from synthetic_lots import interval_hits
 
-    print("| Parts | Part to part | Lot to lot | K3 | K4 | A new lot |\n|---|---|---|---|---|---|")
+    print("| Parts | Part to part | Lot to lot | K3 | K4 | B | A new lot |\n|---|---|---|---|---|---|---|")
     for design in DESIGNS:
         rng = np.random.default_rng(1)
         shares = np.mean([interval_hits(rng, *design) for _ in range(studies)], axis=0)
@@ -51,7 +51,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--study", type=Path, default=ROOT / "calibration" / "salmela-2005.toml")
     parser.add_argument("--mesh", default="normal")
-    parser.add_argument("--store", type=Path, help="keep the solves here, for benchmarks/validation.py")
+    parser.add_argument("--store", type=Path, help="keep the solves here")
     parser.add_argument("--coverage", type=int, metavar="STUDIES")
     arguments = parser.parse_args()
     if arguments.store and arguments.store.exists():

@@ -108,8 +108,8 @@ def ratios(document: dict) -> str:
     table, pairs = ratios_table(document), document["from_own_test"]
     rows = [[*row[:5], row[6]] for row in table.rows]
     every = (
-        f"Over all {pairs['darveaux']['pairs']} pairs of cycles, those of parts with a geometry too, the mean / worst factor is "
-        f"{_pair(pairs['darveaux'])}, and Engelmaier's is {_pair(pairs['engelmaier'])}."
+        f"Over all {pairs['darveaux']['pairs']} pairs of cycles, those of parts with a geometry too, "
+        f"the mean / worst factor is {_pair(pairs['darveaux'])}, and Engelmaier's is {_pair(pairs['engelmaier'])}."
     )
     return f"{markdown([*table.headers[:5], 'Left out'], rows)}\n\n{every}"
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from parts import part
 
 import fatigue
 from fatigue.report.run_charts import chart_names
@@ -28,6 +29,20 @@ def test_a_case_keeps_every_value():
     assert read[".materials.laminate.based_on"] == typed.pop(".materials.laminate.base")
     assert (typed.pop(".tolerances.board.thickness_mm"), read[".tolerances.board.thickness_mm.percent"]) == ("10 %", 10)
     assert {path: read.get(path) for path in typed} == typed
+
+
+@pytest.mark.parametrize(("name", "eta_cycles"), [("bga", 1000), ("castellated", 2000)])
+def test_a_calibration_of_the_first_release_gives_the_lives_that_it_was_fitted_to(name, eta_cycles):
+    result = fatigue.run(FORMATS / "calibrated-1" / f"{name}.toml")
+    assert result.eta_cycles == pytest.approx(eta_cycles, rel=2e-3)
+    assert result.document["defaults"]["analysis.edition"] == 1
+    assert not any("version" in warning or "flow law" in warning for warning in result.warnings)
+
+
+def test_a_material_that_suited_the_first_fr4_still_opens_and_says_so():
+    glassy = {"base": "fr4", "Tg_C": 130, "cte_above_Tg_ppm_per_K": 12}
+    material = part(board__material="ours", materials={"ours": glassy}).inputs.materials["ours"]
+    assert material.based_on == "fr4-isotropic" and "needs cte_z_above_Tg_ppm_per_K" in material.caveat
 
 
 def test_a_result_opens_whole_and_is_saved_again_unchanged(tmp_path):

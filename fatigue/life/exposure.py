@@ -10,6 +10,7 @@ from pydantic import Field
 from fatigue.case.loading import Case
 from fatigue.case.schema import MeshLevel
 from fatigue.files.schema import Table
+from fatigue.geometry.outline import Outline
 from fatigue.life.alloys import alloy_of
 from fatigue.life.darveaux import CrackWork
 from fatigue.life.engelmaier_case import package_strain, temperatures_C
@@ -82,7 +83,7 @@ class Exposure(Table):
             analysis=FittedAnalysis.of(case),
             is_underfilled="underfill" in inputs.joints.elastic_materials(),
             is_powered=inputs.power is not None,
-            traits=_traits(case, solution),
+            traits=traits_of(case, solution.outline),
             low_C=joints_C.min(),
             top_C=joints_C.max(),
             period_minutes=inputs.cycle.profile().period_s / 60,
@@ -104,9 +105,9 @@ class Exposure(Table):
         return CrackWork(*arrays, self.top_C, self.period_minutes, is_counted)  # type: ignore[call-arg,arg-type]
 
 
-def _traits(case: Case, solution: Solution) -> list[float]:
+def traits_of(case: Case, outline: Outline) -> list[float]:
     """Measures of a part's build, scaled so that a step of 1 in any makes it a rather different part."""
-    inputs, outline = case.inputs, solution.outline
+    inputs = case.inputs
     package, board, dies = inputs.package, inputs.materials[inputs.board.solved_material], inputs.package.dies.values()
     height_mm = sum(layer.thickness_mm for layer in package.layers)
     sizes = [
@@ -119,7 +120,7 @@ def _traits(case: Case, solution: Solution) -> list[float]:
         outline.standoff_mm,
         outline.solder_volume_mm3 ** (1 / 3),
         math.sqrt(outline.pad_area_mm2),
-        sum(leg.length_mm for leg in outline.paths[0].legs[-1:]),
+        outline.paths[0].legs[-1].length_mm,
     ]
     package_cte = 1e4 * float(np.diff(package_strain(inputs, np.array([0.0, 100.0])))[0])
     return [

@@ -211,7 +211,7 @@ def ignored(result: Document) -> list[str]:
         "Voids, intermetallic layers, grain structure, and the ageing of the solder.",
         "Other ways to fail: pad cratering, delamination, brittle fracture, vibration and shock.",
         "Yield and creep outside the solder. The board, the package and the pads are elastic.",
-        "Traces, vias, and mask other than round a neck. The board is one uniform plate, with no fixings or neighbours.",
+        "Traces, vias, and mask other than round a neck. The board is one uniform plate, on its own.",
         "Differences between joints. All have the same shape, and strains are taken as small.",
         heat,
     ]

@@ -1,21 +1,24 @@
 """Synthetic lots whose work is given, not solved, and whose lives follow from known constants."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from statistics import NormalDist
 
 import numpy as np
 
-from fatigue.calibration.crack.constants import fit_constants
+from fatigue.calibration.crack.constants import PRIORS
+from fatigue.calibration.crack.fitted import fit_study
 from fatigue.calibration.crack.results import Life
 from fatigue.calibration.crack.solved import SolvedLot
-from fatigue.calibration.crack.study import StudyLot
-from fatigue.calibration.crack.study_file import Fixed
+from fatigue.calibration.crack.study import Study, StudyLot
+from fatigue.calibration.crack.study_file import Fixed, StudyFile
 from fatigue.case.loading import load_case
 from fatigue.geometry.outline import CrackPath, Leg, Outline
+from fatigue.life.calibrated import student_quantile
 from fatigue.solver.solution import JointWork, Solution
 
-K3, K4, BETA = 2e-3, 1.5, 8.0
+K3, K4, B_K, BETA = 2e-3, 1.25, 2400.0, 8.0
 BGA = {
     "package": {"size_mm": [3, 3], "layers": [{"thickness_mm": 1, "material": "alumina"}]},
     "joints": {"kind": "bga", "array": [2, 2], "pitch_mm": 1, "ball_diameter_mm": 0.6, "package_pad_mm": 0.5},
@@ -25,8 +28,8 @@ HIGH_C = {"mild": 60, "middling": 100, "harsh": 140}
 
 
 @cache
-def case_in(cycle):
-    return load_case(BGA).changed({"cycle.high_C": HIGH_C[cycle]})
+def case_in(cycle, solder="snpb"):
+    return load_case(BGA).changed({"cycle.high_C": HIGH_C[cycle], "joints.solder": solder})
 
 
 def solution(work_MPa, length_mm=0.5, dnp_mm=4.0, solder="snpb"):
@@ -38,35 +41,67 @@ def solution(work_MPa, length_mm=0.5, dnp_mm=4.0, solder="snpb"):
     return Solution(outline, [joint], "full", 1, "quarter", [], True, 1, 1, 0, {})
 
 
-def lot(part, work_MPa, result, cycle="middling", length_mm=0.5, dnp_mm=4.0):
-    return SolvedLot.of(StudyLot(part, "", cycle, case_in(cycle), result), solution(work_MPa, length_mm, dnp_mm))
+def lot(part, work_MPa, result, cycle="middling", length_mm=0.5, dnp_mm=4.0, solder="snpb", laboratory=""):
+    tested = StudyLot(part, "", cycle, case_in(cycle, solder), result, laboratory)
+    return SolvedLot.of(tested, solution(work_MPa, length_mm, dnp_mm, solder))
 
 
-def true_eta(work_MPa, length_mm=0.5, initiation_cycles=0.0):
-    return (initiation_cycles + length_mm / (K3 * work_MPa**K4)) * 4 ** (-1 / BETA)
+def severity(top_C):
+    return math.exp(-B_K * (1 / (top_C + 273.15) - 1 / 398.15))
+
+
+def true_eta(work_MPa, length_mm=0.5, initiation_cycles=0.0, top_C=HIGH_C["middling"]):
+    return (initiation_cycles + length_mm / (K3 * work_MPa**K4)) * 4 ** (-1 / BETA) / severity(top_C)
 
 
 def life(eta_cycles, error=0.04):
     return Life(math.log(eta_cycles), error, BETA, 12, 12, BETA)
 
 
-def scattered_lots(rng, parts=5, part_deviation=0.2, lot_deviation=0.12):
+def study_of(lots, general=True, **fixed):
+    """With no published tests. A general one keeps no effect of its own parts."""
+    inputs = StudyFile.model_construct(fixed=Fixed(**fixed), general=general)
+    return Study("synthetic", "study", inputs, lots, [], None)
+
+
+def fitted(lots, general=True, **fixed):
+    return fit_study(study_of(lots, general, **fixed), lots, [])
+
+
+def scattered_lots(rng, parts=5, part_deviation=0.2, lot_deviation=0.12, eta_of=true_eta):
     lots = []
     for part in range(parts):
         level, effect = math.exp(rng.normal(-0.7, 0.4)), rng.normal(0, part_deviation)
-        for cycle, share in zip(HIGH_C, (0.5, 1, 2), strict=True):
-            error = rng.uniform(0.02, 0.1)
-            eta_cycles = true_eta(level * share) * np.exp(effect + rng.normal(0, math.hypot(lot_deviation, error)))
-            lots.append(lot(f"part {part}", level * share, life(eta_cycles, error), cycle))
+        for (cycle, top_C), share in zip(HIGH_C.items(), (0.5, 1, 2), strict=True):
+            error, work_MPa = rng.uniform(0.02, 0.1), level * share * math.exp(rng.normal(0, 0.3))
+            off = effect + rng.normal(0, math.hypot(lot_deviation, error))
+            lots.append(lot(f"part {part}", work_MPa, life(eta_of(work_MPa, top_C=top_C) * np.exp(off), error), cycle))
     return lots
 
 
 def interval_hits(rng, parts, part_deviation, lot_deviation):
-    """Whether one study's 90 % intervals hold the true K3 and K4, and the chance that they hold a new lot's η."""
-    fit = fit_constants(scattered_lots(rng, parts, part_deviation, lot_deviation), Fixed(K1_cycles=0))
-    misses = math.log(fit.constants.K3_mm_per_cycle / K3), fit.constants.K4 - K4
+    """Whether one study's 90 % intervals hold the true K3, K4 and B, and the chance that they hold a new lot's η.
+
+    The true exponents are drawn from their priors, as an interval that rests on a prior presumes.
+    """
+    priors = PRIORS["K4"], PRIORS["B_K"]
+    exponent, b_K = (rng.normal(each.mean, math.hypot(each.deviation, each.between_solders)) for each in priors)
+    exponent = max(exponent, 0.3)
+
+    def eta_of(work_MPa, length_mm=0.5, top_C=HIGH_C["middling"]):
+        return (
+            true_eta(work_MPa, length_mm, top_C=top_C)
+            * work_MPa ** (K4 - exponent)
+            * severity(top_C) ** (1 - b_K / B_K)
+        )
+
+    fit = fitted(scattered_lots(rng, parts, part_deviation, lot_deviation, eta_of), general=False, time_exponent=0)
+    (found,) = fit.calibration.fits
+    misses = np.array([math.log(found.K3_mm_per_cycle / K3), found.K4 - exponent, found.B_K - b_K])
+    widths = student_quantile(found.scatter.degrees_of_freedom) * np.sqrt(np.diag(found.full_covariance)[2:5])
     work_MPa = math.exp(rng.normal(-0.7, 0.6))
-    ln_eta, width = fit.predict(lot("new", work_MPa, life(1)))
-    new_lots = NormalDist(math.log(true_eta(work_MPa)), math.hypot(part_deviation, lot_deviation))
-    hits = [abs(miss) <= fit.half_width(axis) for miss, axis in zip(misses, np.eye(4)[2:], strict=True)]
-    return [*hits, new_lots.cdf(ln_eta + width) - new_lots.cdf(ln_eta - width)]
+    # A crack twenty times as long makes it unlike the tested parts. Without that range, its length is no gap.
+    fit = replace(fit, calibration=fit.calibration.model_copy(update={"crack_ranges_mm": {}}))
+    ln_eta, width = fit.predict(lot("new", work_MPa, life(1), length_mm=10))
+    new_lots = NormalDist(math.log(eta_of(work_MPa, 10)), math.hypot(part_deviation, lot_deviation))
+    return [*(np.abs(misses) <= widths), new_lots.cdf(ln_eta + width) - new_lots.cdf(ln_eta - width)]

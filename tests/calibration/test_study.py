@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import tomli_w
-from calibration.synthetic_lots import BGA, solution, true_eta
+from calibration.synthetic_lots import B_K, BGA, K4, solution, true_eta
 
 import fatigue
 from fatigue import AnalysisError, InputError
@@ -53,6 +53,7 @@ def unsolved(monkeypatch):
         (LIFE | {"failed": 11}, "more than tested"),
         (LIFE | {"failed": 0}, "stopped_at_cycles"),
         ({"eta_cycles": 900}, "needs its beta"),
+        ({"relative_life": 2, "beta": 8}, "has no effect"),
         (LIFE | {"cycle": "hot"}, r"Add a \[cycles.hot\] table"),
         (LIFE | {"solder": "sac35"}, "Did you mean 'sac305'"),
         (LIFE | {"case": "absent.toml"}, "absent.toml"),
@@ -66,7 +67,19 @@ def unsolved(monkeypatch):
 )
 def test_a_bad_lot_is_refused_before_any_solve(write, lot, words):
     with pytest.raises(InputError, match=f"study.toml.*{words}"):
-        load_study(write(lot))
+        load_study(write(lot, prior="none"))
+
+
+def test_a_relative_life_needs_another_cycle(write):
+    with pytest.raises(InputError, match=r"lots\[2\].*another cycle"):
+        load_study(write(LIFE, {"relative_life": 2}, {"relative_life": 3}))
+
+
+@pytest.mark.parametrize("tables", [{"fixed": {"K3_mm_per_cycle": 1e-3}}, {"analysis": {"edition": 1}}])
+def test_the_published_tests_stay_out_where_they_do_not_suit(write, tables):
+    assert load_study(write(LIFE, **tables)).prior is None
+    with pytest.raises(InputError, match=r"study.toml.*published tests"):
+        load_study(write(LIFE, prior="published", **tables))
 
 
 def test_lots_must_be_solved_alike(write, tmp_path):
@@ -79,8 +92,12 @@ def test_lots_must_be_solved_alike(write, tmp_path):
 
 def test_every_kind_of_result_in_one_study(write, unsolved, tmp_path):
     lots = [{"failures": "raw.csv", "lot": name, "part": f"<b>{name}"} for name in "xyz"] + [{"cracks": "cracks.csv"}]
+    lots += [
+        {"relative_life": life, "part": "other", "cycle": {"low_C": 0, "high_C": high}}
+        for life, high in ((1, 120), (4, 60))
+    ]
     document = fatigue.calibrate(write(*lots), out=tmp_path / "out")
-    assert [lot["kind"] for lot in document["lots"]] == ["life", "life", "no_failure", "cracks"]
+    assert [lot["kind"] for lot in document["lots"]] == ["life", "life", "no_failure", "cracks", "ratio", "ratio"]
     cracks = document["lots"][3]
     assert (cracks["growth_mm_per_cycle"], cracks["initiation_cycles"]) == pytest.approx((5e-4, 100))
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
@@ -92,7 +109,7 @@ def test_each_solder_gets_its_own_constants(write, unsolved):
     lots = [
         LIFE
         | {
-            "eta_cycles": share * true_eta(high / 100),
+            "eta_cycles": share * true_eta(high / 100, top_C=high),
             "part": part,
             "solder": solder,
             "cycle": {"low_C": 0, "high_C": high},
@@ -100,8 +117,8 @@ def test_each_solder_gets_its_own_constants(write, unsolved):
         for solder, share in (("snpb", 1), ("sac305", 2))
         for part, high in zip("abcd", (40, 70, 100, 140), strict=True)
     ]
-    document = fatigue.calibrate(write(*lots))
-    assert [fit["constants"]["K3_mm_per_cycle"] for fit in document["fits"]] == pytest.approx([2e-3, 1e-3], rel=1e-3)
+    document = fatigue.calibrate(write(*lots, prior="none", fixed={"K4": K4, "B_K": B_K, "time_exponent": 0}))
+    assert [fit["constants"]["K3_mm_per_cycle"] for fit in document["fits"]] == pytest.approx([2e-3, 1e-3], rel=2e-3)
     assert document["leave_one_out"]["darveaux"]["worst_factor"] < 1.01
 
 
@@ -114,8 +131,8 @@ def test_a_failed_solve_fits_nothing(write, monkeypatch):
 
 
 def test_the_shipped_studies_and_the_first_format_load():
-    studies = [shipped_folder("calibration") / f"{name}.toml" for name in ("syed-2004", "synthetic-study")]
-    assert [len(load_study(each).lots) for each in (*studies, FORMATS / "calibration-study-1.toml")] == [12, 4, 2]
+    studies = [shipped_folder("calibration") / f"{name}.toml" for name in ("published", "syed-2004", "synthetic-study")]
+    assert [len(load_study(each).lots) for each in (*studies, FORMATS / "calibration-study-1.toml")] == [68, 12, 4, 2]
 
 
 def test_a_real_study_and_a_run_that_names_it(write, cli, tmp_path):
@@ -123,15 +140,18 @@ def test_a_real_study_and_a_run_that_names_it(write, cli, tmp_path):
     done = cli("calibrate", write(LIFE, analysis=quick).name, "--json", "--workers", 1, "--no-report")
     assert done.returncode == 0, done.stderr
     document = json.loads(done.stdout)
-    assert any("darveaux-2000-25um were scaled" in warning for warning in document["warnings"])
-    assert document["leave_one_out"]["darveaux"]["mean_factor"] is None
+    assert document["prior"] == {"name": "published", "lots": 68, "repeated": 0}
+    (lot,) = document["lots"]
     (tmp_path / "mine.toml").write_text(
         tomli_w.dumps(BGA | {"analysis": quick, "life": {"calibration": "study-result"}})
     )
     result = fatigue.run(tmp_path / "mine.toml")
     life = result.document["life"]["darveaux"]
     assert result.document["solver"]["cached"]
-    assert (life["eta_cycles"], life["beta"]) == pytest.approx((1000, 8), rel=1e-3)
-    assert life["b10_cycles"] == pytest.approx(1000 * (-math.log(0.9)) ** (1 / 8), rel=1e-3)
-    assert life["interval"]["upper_cycles"] == pytest.approx(2000, rel=0.02)
+    assert life["eta_cycles"] == pytest.approx(lot["fitted_eta_cycles"])
+    assert life["b10_cycles"] == pytest.approx(life["eta_cycles"] * (-math.log(0.9)) ** (1 / life["beta"]), rel=1e-3)
+    # The one lot pulls the life most of the way from the published tests' to its own, and narrows the interval.
+    before = lot["left_out"]["darveaux"]
+    assert 0 < math.log(life["eta_cycles"] / 1000) / math.log(before["eta_cycles"] / 1000) < 0.25
+    assert life["interval"]["factor"] < 0.8 * before["upper_cycles"] / before["eta_cycles"]
     assert not any("crack constants" in warning for warning in result.warnings)

@@ -6,6 +6,7 @@ import math
 import pytest
 
 from fatigue import AnalysisError, InputError
+from fatigue.case.editions import library_name
 from fatigue.case.loading import load_case
 from fatigue.geometry.outline import CrackPath, Leg, Outline
 from fatigue.life.prediction import predict
@@ -37,8 +38,9 @@ COLUMN = {
 }
 
 
-def predicted(changes=None, works=((0.5, 0.3),), paths=None, heating=None):
-    case = load_case(BGA).changed(changes or {})
+def solved(changes=None, works=((0.5, 0.3),), paths=None, heating=None, edition=1):
+    """In edition 1 the defaults are Darveaux's and Motalab's constants, and a board of 18 ppm/K like Salmela's."""
+    case = load_case(BGA).changed({"analysis.edition": edition} | (changes or {}))
     solder = case.inputs.joints.solder
     paths = paths or [CrackPath(side, [Leg(side, 0.5, solder)]) for side in ("package", "board")]
     layers = [leg.layer for path in paths for leg in path.legs]
@@ -54,8 +56,11 @@ def predicted(changes=None, works=((0.5, 0.3),), paths=None, heating=None):
     ]
     heights, dnps = {"crack_normal": 0.26, "standoff": 0.05}, {"castellation": 4.75, "pad_center": 4.2}
     outline = Outline(0.05, 0.1, 4 * len(joints), paths, heights, dnps, 0.6)
-    result = predict(case, Solution(outline, joints, "full", 1, "quarter", [], True, 1, 1, 0, {}, heating=heating))
-    return json.loads(json.dumps(result, allow_nan=False))
+    return case, Solution(outline, joints, "full", 1, "quarter", [], True, 1, 1, 0, {}, heating=heating)
+
+
+def predicted(*arguments, **keywords):
+    return json.loads(json.dumps(predict(*solved(*arguments, **keywords)), allow_nan=False))
 
 
 def test_a_bga_by_hand():
@@ -99,7 +104,7 @@ def test_a_column_names_its_stand_ins_and_its_weakest_section():
     result = predicted({"joints": COLUMN}, [(0.1, 0.2)], sections)
     assert result["joints"][0]["sides"]["column-board"]["work_per_cycle_MPa"] == 0.2
     for words in ("No Anand set", "only stand in for 'pb90sn10'", "these are column joints"):
-        assert sum(words in warning for warning in result["warnings"]) == 1
+        assert sum(words in text for text in result["warnings"] + result["notes"]) == 1
 
 
 @pytest.mark.parametrize(
@@ -123,7 +128,9 @@ def test_use_beyond_the_fit_warns_and_widens_the_interval(changes, work, name, w
 
 def test_an_alloy_is_known_by_its_anand_constants():
     for name, constants in (("snpb", "darveaux-2000-25um"), ("sac305", "motalab-2013")):
-        result = predicted({"materials": {"mine": library_material(name).physics()}, "joints.solder": "mine"})
+        result = predicted(
+            {"materials": {"mine": library_material(library_name(name, 1)).physics()}, "joints.solder": "mine"}
+        )
         assert result["life"]["darveaux"]["constants"]["name"] == constants
         assert result["life"] == predicted({"joints.solder": name})["life"]
         assert not any("unknown family" in warning for warning in result["warnings"])
@@ -132,6 +139,21 @@ def test_an_alloy_is_known_by_its_anand_constants():
 def test_own_constants_and_a_two_parameter_weibull():
     own = {"K3_mm_per_cycle": 1e-3, "K4": 1, "beta": 2, "failure_free_fraction": 0}
     assert predicted({"life.darveaux": own})["life"]["darveaux"]["eta_cycles"] == pytest.approx(1000 / math.sqrt(4))
+
+
+def test_own_terms_for_temperature_and_time_follow_the_joints_heating():
+    own = {"K3_mm_per_cycle": 1e-3, "K4": 1, "beta": 2, "failure_free_fraction": 0, "B_K": 2000, "time_exponent": 0.2}
+    result = predicted({"life.darveaux": own, "power": {"power_W": 1}}, heating=Heating(20, 5, 10, 30))
+    severity = math.exp(-2000 * (1 / 383.15 - 1 / 398.15)) * (40 / 60) ** 0.2
+    assert result["life"]["darveaux"]["eta_cycles"] == pytest.approx(500 / severity)
+
+
+def test_a_short_table_is_a_note_for_the_librarys_values_and_a_warning_for_ones_own():
+    cold = {"joints.solder": "sac305", "cycle.low_C": -55}
+    library = predicted(cold, [(0.1, 0.05)], edition=2)
+    own = predicted(cold | {"materials.sac305.E_MPa": [[0, 50000], [100, 30000]]}, [(0.1, 0.05)], edition=2)
+    assert library["warnings"] == [] and any("cover -40 to 125" in note for note in library["notes"])
+    assert ["cover 0 to 100" in warning for warning in own["warnings"]] == [True]
 
 
 def test_constants_in_psi_and_inches_are_refused_with_their_conversion():
@@ -144,8 +166,8 @@ def test_syed():
     life = result["life"]["syed"]
     assert (life["mean_cycles"], life["mean_from_strain_cycles"]) == pytest.approx((1052.63, 974.66), abs=0.01)
     assert life["eta_cycles"] == pytest.approx(1052.63 * 2 / math.sqrt(math.pi), abs=0.01)
-    assert not any("Syed's constants" in warning for warning in result["warnings"])
-    assert any("Syed" in warning for warning in predicted({"joints.solder": "sac305"})["warnings"])
+    assert not any("Syed's constants" in note for note in result["notes"])
+    assert any("Syed" in note for note in predicted({"joints.solder": "sac305"})["notes"])
 
 
 def test_engelmaier_variants_give_salmelas_lives():
@@ -200,4 +222,4 @@ def test_a_broken_solve_gives_no_life():
 
 
 def test_models_that_disagree_say_so():
-    assert "times longer than Darveaux's" in predicted({"life.engelmaier.height_mm": 1})["warnings"][-1]
+    assert "times longer than Darveaux's" in predicted({"life.engelmaier.height_mm": 1})["notes"][-1]
