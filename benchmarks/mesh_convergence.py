@@ -9,24 +9,36 @@ from shipped_cases import shipped
 
 import fatigue
 
-SMALL = {"joints.array": [4, 4], "joints.missing": None}
-PARTS = {
-    "reference": ("Reference BGA, 4×4", "reference-bga-4x4", {}),
-    "ceramic": ("Syed's ceramic BGA", "syed-ceramic-8x8", {}),
-    "moulded": ("Syed's moulded BGA", "syed-moulded-8x8", {}),
-    "column": ("Columns, 4×4", "column-624", SMALL | {"package.size_mm": [5.8, 5.8]}),
-    "castellated": ("Salmela's part d", "salmela-d", {}),
+SMALL = {"joints.array": [4, 4], "joints.missing": None, "package.size_mm": [5.8, 5.8]}
+# Its solder barely yields, so a small error in the force is a large one in the work.
+LIGHT = {
+    "board": {"thickness_mm": 2.36},
+    "package.size_mm": [12, 12],
+    "package.layers[2].size_mm": [11, 11],
+    "package.die.size_mm": [7.8, 7.8],
+    "joints.array": [10, 10],
+    "joints.stencil_thickness_mm": None,
+    "joints.stencil_aperture_mm": None,
 }
-LEVELS = [{"analysis.mesh": level} for level in ("coarse", "normal", "fine")]
-HALVED = {"analysis.ramp_steps": 16, "analysis.dwell_steps": 6}
+PARTS = {
+    "light": ("Lightly loaded laminate, 10×10, SAC", "amd-fgg676", LIGHT),
+    "castellated": ("Salmela's part d", "salmela-d", {}),
+    "chip": ("A chip with broad fillets, SAC", "../calibration/stand-ins/chip", {}),
+    "reference": ("Reference BGA, 4×4", "reference-bga-4x4", {}),
+    "column": ("Columns, 4×4", "column-624", SMALL),
+    "ceramic": ("Syed's ceramic BGA", "syed-ceramic-8x8", {}),
+}
+LEVELS = [
+    {"analysis.mesh": level, "analysis.ramp_steps": 4, "analysis.dwell_steps": 2}
+    for level in ("coarse", "normal", "fine")
+]
+STEPS = [{"analysis.mesh": "coarse", "analysis.ramp_steps": 8 * k, "analysis.dwell_steps": 3 * k} for k in (1, 2)]
 
 
 def figures(case: fatigue.Case) -> dict[str, float]:
     result = fatigue.run(case).document
-    legs = result["critical"]["legs"]
-    found = {"work, MPa": result["critical"]["work_per_cycle_MPa"]}
-    found |= {f"{leg['layer']} leg, MPa": leg["work_per_cycle_MPa"] for leg in legs if len(legs) > 1}
-    return found | {"η, cycles": result["life"]["darveaux"]["eta_cycles"]}
+    work_MPa = result["critical"]["legs"][-1]["work_per_cycle_MPa"]
+    return {"ΔW, MPa": work_MPa, "η, cycles": result["life"]["darveaux"]["eta_cycles"]}
 
 
 def main() -> None:
@@ -34,11 +46,11 @@ def main() -> None:
     for key in sys.argv[1:] or PARTS:
         title, name, changes = PARTS[key]
         case = shipped(name, changes | {"analysis.cycles": 2})
-        coarse, normal, fine, halved = (figures(case.changed(each)) for each in [*LEVELS, HALVED])
+        coarse, normal, fine, usual, halved = (figures(case.changed(each)) for each in [*LEVELS, *STEPS])
         for figure, value in normal.items():
             print(
                 f"| {title} | {figure} | {coarse[figure]:.4g} | {value:.4g} | {fine[figure]:.4g} "
-                f"| {100 * (value / fine[figure] - 1):+.1f} % | {100 * (halved[figure] / value - 1):+.1f} % |",
+                f"| {100 * (value / fine[figure] - 1):+.1f} % | {100 * (halved[figure] / usual[figure] - 1):+.1f} % |",
                 flush=True,
             )
             title = ""

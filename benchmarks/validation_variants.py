@@ -74,6 +74,12 @@ def _at_the_pads_alone(lot: SolvedLot) -> SolvedLot:
     return _exposed(lot, work_MPa=work_MPa.tolist())
 
 
+def _across_the_copper_alone(lot: SolvedLot) -> SolvedLot:
+    lengths_mm = dict(zip(lot.exposure.layers, lot.exposure.lengths_mm, strict=True))
+    lengths_mm |= {"board": lot.case.value("joints.board_pad_mm")} if "board" in lengths_mm else {}
+    return _exposed(lot, lengths_mm=list(lengths_mm.values()))
+
+
 def refitted(study: Study, lots: list[SolvedLot]) -> dict[str, dict]:
     """Those that reuse the corpus's solves."""
     both_legs = [replace(lot, uncounted_layers=()) for lot in lots]
@@ -86,6 +92,9 @@ def refitted(study: Study, lots: list[SolvedLot]) -> dict[str, dict]:
         "Castellations: up the wall": scored(study, _castellated(lots, _up_the_wall)),
         "Castellations: under the body, then up the wall": scored(study, _castellated(both_legs, _up_the_wall)),
         "Balls: no crack path at the mask's edge": scored(study, list(map(_at_the_pads_alone, lots))),
+        "Balls: a crack that need not cross the solder round the copper": scored(
+            study, list(map(_across_the_copper_alone, lots))
+        ),
     }
 
 

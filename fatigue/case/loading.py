@@ -22,6 +22,9 @@ from fatigue.materials.schema import Material
 from fatigue.units import KELVIN_AT_0_C
 
 BOARD_MARGIN_MM = 3.0
+LEAD_FREE_SETTLE_PERCENT = 4.0
+"""The default flow law hardens for dozens of cycles, which moves the work by a per cent or two in each. Real joints
+soften instead, so the run stops once the first quick change is over, as the calibration's lots did."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,9 @@ def _resolve(given: dict[str, Any], source: str, folder: Path, default_name: str
     document["name"] = typed.name or default_name
     filled = validate(CaseFile, document | {"materials": {}}, source)
     materials = {name: _material(typed, key, name, source, edition) for key, name in material_keys(filled).items()}
+    is_lead_free = edition > 1 and materials[typed.joints.solder].alloy == "SnAgCu"
+    if is_lead_free and "settle_percent" not in typed.analysis.model_fields_set:
+        dependent["analysis.settle_percent"] = document["analysis"]["settle_percent"] = LEAD_FREE_SETTLE_PERCENT
     if typed.board.stackup:
         materials[STACKUP_MATERIAL] = _stacked_up(typed, materials, source)
     document["materials"] = {name: _table(material) for name, material in materials.items()}

@@ -165,7 +165,7 @@ class Analysis(Table):
     cycles: int | None = Field(default=None, ge=1, le=MAX_CYCLES)
     """How many cycles to solve. Left out, the run goes on until the work per cycle settles."""
     settle_percent: float = Field(default=1.0, ge=0.01, le=20)
-    """The change in critical work from one cycle to the next that counts as settled."""
+    """The change in critical work from one cycle to the next that counts as settled. For SnAgCu the default is 4."""
     max_cycles: int = Field(default=12, ge=2, le=MAX_CYCLES)
     """Where a run that has not settled stops, with a warning."""
     averaging_layer_mm: Annotated[float, length_mm(0.002, 0.2)] = 0.025

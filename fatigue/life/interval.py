@@ -46,7 +46,7 @@ def published_interval(
 def prediction_interval(eta_cycles: float | None, life: CalibratedLife) -> dict[str, Any]:
     fit, widths = life.fit, life.widths()
     shares = {name: _source(*width) for name, width in widths.items()}
-    shares |= {"tolerances": _unassessed()["tolerances"], "published_accuracy": _source(None, _NOT_USED)}
+    shares |= {"tolerances": _unassessed()["tolerances"], "published_accuracy": _source(0.0, _NOT_USED)}
     calibration = {"name": life.calibration.name, "parts": fit.parts, "lots": fit.lots}
     calibration |= {"mesh": life.calibration.analysis.mesh, "degrees_of_freedom": fit.scatter.degrees_of_freedom}
     interval = {

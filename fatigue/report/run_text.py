@@ -84,11 +84,11 @@ def life_rows(result: Document) -> Rows:
 
 
 def share_rows(result: Document) -> Rows:
-    shares = result["life"]["darveaux"]["interval"].get("shares", {})
+    interval = result["life"]["darveaux"]["interval"]
     return [
         [name.replace("_", " ").capitalize(), each["basis"], rounded(each["factor"]), _share(each["share"])]
-        for name, each in shares.items()
-        if name != "published_accuracy" or each["factor"] is not None
+        for name, each in interval.get("shares", {}).items()
+        if name != "published_accuracy" or not interval.get("confidence")
     ]
 
 

@@ -64,9 +64,9 @@ def test_a_change_reaches_the_defaults_that_depend_on_it():
     assert [case.value(path) for path in ("joints.board_pad_mm", "cycle.stress_free_C", "materials.fr4.E_MPa")] == [
         0.4,
         100,
-        22000,
+        16900,
     ]
-    assert part().value("materials.fr4.cte_ppm_per_K") == 18
+    assert part().value("materials.fr4.cte_ppm_per_K") == 16
 
 
 def profile_of(**cycle):

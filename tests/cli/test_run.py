@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import subprocess
 import sys
 
@@ -9,7 +10,6 @@ import meshio
 import pytest
 
 import fatigue
-from fatigue.report.digits import rounded
 
 RESULT_FILES = {"result.json", "joints.csv", "loops.csv", "fields.npz", "fields.vtu"}
 
@@ -38,8 +38,19 @@ def test_the_summary_the_folder_and_python_tell_one_story(command, write_case, t
     assert done.returncode == 0 and {path.name for path in folder.iterdir()} == RESULT_FILES
     result = fatigue.load_result(folder)
     life, work_MPa = result.document["life"], result.document["critical"]["work_per_cycle_MPa"]
-    for model in ("darveaux", "engelmaier"):
-        assert f"{model.title():<11}{rounded(life[model]['eta_cycles'])} cycles" in done.stdout
+    ours, his = life["darveaux"] | life["darveaux"]["interval"], life["engelmaier"]["calibrated"]
+    lines = [line for line in done.stdout.replace(",", "").splitlines() if re.search("η =|interval:|B1 =", line)]
+    shown = [[float(each) for each in re.findall(r"(?:= |: |\(|to )([\d.]+)", line)] for line in lines]
+    assert [numbers[: 2 if row == 1 else 1] for row, numbers in enumerate(shown)] == [
+        pytest.approx(each, rel=0.05)
+        for each in (
+            [ours["eta_cycles"]],
+            [ours["lower_cycles"], ours["upper_cycles"]],
+            [ours["b1_cycles"]],
+            [his["eta_cycles"]],
+        )
+    ]
+    assert done.stdout.count("Engelmaier") == 1
     assert [float(row["work_per_cycle_MPa"]) for row in rows_of(folder / "joints.csv")] == [work_MPa] * 4
     loop = rows_of(folder / "loops.csv")
     assert [float(loop[-1][key]) for key in ("time_s", "temperature_C")] == [3600, 100]

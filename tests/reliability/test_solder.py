@@ -1,8 +1,11 @@
+import json
 import math
-from types import SimpleNamespace
+from pathlib import Path
 
 import numpy as np
 import pytest
+import tomli_w
+from calibration.synthetic_lots import BGA, solution
 from pytest import approx
 from scipy import stats
 
@@ -10,9 +13,11 @@ import fatigue
 from fatigue.calibration.lifedata.families import WEIBULL
 from fatigue.calibration.lifedata.likelihood import most_likely
 from fatigue.calibration.lifedata.lot import Lot
+from fatigue.life.calibration_file import shipped_calibration
 from fatigue.reliability.case_lives import CaseLives
 from fatigue.reliability.cycling_test import CyclingTest, fit_test
 from fatigue.reliability.environments import library
+from fatigue.study.solving import Solved
 
 CYCLE = {"low_C": 0, "high_C": 100, "ramp_minutes": 15, "dwell_minutes": 15}
 TEST = {"eta_cycles": 2000, "beta": 5, "cycle": CYCLE}
@@ -82,7 +87,7 @@ def test_every_library_environment_fits_in_a_year():
 
 @pytest.mark.parametrize(("factor", "verdict"), [(4.5, "fail"), (4.7, "unproven"), (5.8, "pass")])
 def test_the_margin_reaches_the_failed_fraction_and_the_verdict(factor, verdict):
-    found = assess({"test": TEST, "factors": {"day-hard": factor}})
+    found = assess({"test": TEST, "factors": {"day-hard": factor}, "factor_margin_percent": 25})
     life = found["blocks"]["p"]["life"]
     exact = 100 * stats.weibull_min(5, scale=2000 * factor * np.array([1.25, 1, 1 / 1.25])).cdf(3650)
     assert [life[f"{end}failed_percent"] for end in ("lower_", "", "upper_")] == approx(exact)
@@ -131,56 +136,57 @@ def test_a_model_that_would_fail_the_part_is_named():
     assert any("goal is missed by norris-landzberg, coffin-manson" in text for text in found["warnings"])
 
 
-def test_a_runs_absolute_margin_cancels_in_a_factor_and_its_warning_stays(tmp_path, monkeypatch):
-    def run(_, cycle):
-        swing = cycle.profile().high_C - cycle.profile().low_C
-        eta = 3e7 / swing**2
-        interval = {"lower_cycles": eta / 7, "upper_cycles": eta * 7, "basis": "a factor of 7"}
-        interval["is_extrapolated"] = swing < 100
-        life = {"eta_cycles": eta, "beta": 2.6, "failure_free_cycles": eta / 2, "interval": interval}
-        warnings = ["Used outside the calibrated range."] * (swing < 100)
-        return {"life": {"darveaux": life}, "critical": {"work_per_cycle_MPa": 0.1}, "warnings": warnings}
+def with_work(monkeypatch, tmp_path, life, field_MPa):
+    """A block whose test cycle does 0.9 MPa of work, and whose field does `field_MPa`, with no solve."""
 
-    monkeypatch.setattr(CaseLives, "_run", run)
-    (tmp_path / "case.toml").write_text(TINY_CASE)
-    part = {"case": str(tmp_path / "case.toml"), "models": ["fe"]}
-    found = assess(part | {"test": TEST})
+    def solve(_, case):
+        return Solved(solution(0.9 if case.inputs.cycle.high_C == 100 else field_MPa), b"")
+
+    monkeypatch.setattr(CaseLives, "_solve", solve)
+    (tmp_path / "case.toml").write_text(tomli_w.dumps(BGA | {"life": life}))
+    return {"case": str(tmp_path / "case.toml"), "models": ["fe"]}
+
+
+def test_the_default_margin_is_the_models_miss_on_the_published_ratios():
+    (field,) = assess({"test": TEST, "factors": {"day-hard": 5}, "alloy": "SnPb"})["blocks"]["p"]["environments"]
+    margins = {name: each["upper_cycle_factor"] / each["cycle_factor"] for name, each in field["models"].items()}
+    ratios = shipped_calibration("published").ratios
+    assert margins["given"] == approx(math.exp(stats.t.ppf(0.95, ratios.degrees_of_freedom) * ratios.deviation))
+    # Coffin and Manson's by hand: life times range^n should be the same in all of a part's cycles.
+    misses = {}
+    for lot in (lot for lot in shipped_calibration("published").lots if lot.kind != "no_failure"):
+        alloy, swing_K = lot.exposure.solders[0].alloy, lot.exposure.top_C - lot.exposure.low_C
+        miss = math.log(lot.cycles * swing_K ** {"SnPb": 1.9, "SnAgCu": 2.65}[alloy])
+        misses.setdefault((lot.part, lot.maker, alloy), []).append(miss)
+    degrees = sum(len(each) - 1 for each in misses.values())
+    deviation = math.sqrt(2 * sum(len(each) * np.var(each) for each in misses.values()) / degrees)
+    assert margins["coffin-manson"] == approx(math.exp(stats.t.ppf(0.95, degrees) * deviation))
+
+
+def test_a_runs_absolute_margin_cancels_in_a_factor_and_its_warning_stays(tmp_path, monkeypatch):
+    named = {"darveaux": {"constants": "darveaux-2000-25um"}}
+    given = {"test": TEST, "factor_margin_percent": 25}
+    (field,) = assess(with_work(monkeypatch, tmp_path, named, 0.3) | given)["blocks"]["p"]["environments"]
+    assert not field["is_extrapolated"] and field["upper_cycle_factor"] == approx(1.25 * field["cycle_factor"])
+    part = with_work(monkeypatch, tmp_path, named, 0.01)
+    found = assess(part | given)
     (field,) = found["blocks"]["p"]["environments"]
-    assert (field["cycle_factor"], field["upper_cycle_factor"]) == approx((25 / 9, 1.25 * 25 / 9))
-    assert field["is_extrapolated"] and field["lower_cycle_factor"] == approx(25 / 9 / 7)
-    # Extrapolated, it cannot pass a part on its own against a model that fails it.
-    rivals = assess(part | {"test": TEST, "models": ["fe", "given"], "factors": {"day-hard": 1}}, years=3)
-    assert rivals["blocks"]["p"]["environments"][0]["lower_cycle_factor"] == approx(1)
-    assert rivals["verdict"] == "unproven"
-    assert assess(part | {"test": TEST, "factor_margin_percent": 25}, years=3)["verdict"] == "pass"
-    assert "p: In day-hard: Used outside the calibrated range." in found["warnings"]
-    life = assess(part, years=15)["blocks"]["p"]["life"]
-    half = 3e7 / 3600 / 2
-    assert life["failed_percent"] == approx(100 * stats.weibull_min(2.6, half, half).cdf(15 * 365))
+    assert field["is_extrapolated"] and field["lower_cycle_factor"] < field["cycle_factor"] / 7
+    assert any(text.startswith("p: In day-hard: The crack constants") for text in found["warnings"])
+    life = assess(part)["blocks"]["p"]["life"]
     assert (life["lower_b1_years"], life["upper_b1_years"]) == approx((life["b1_years"] / 7, life["b1_years"] * 7))
 
 
 def test_an_uncertain_exponent_widens_a_factor_by_the_distance_from_the_test(tmp_path, monkeypatch):
-    """With life ∝ work^−K4 and the work falling by e² from test to field, ln(factor) errs by twice K4's error."""
-
-    def run(_, cycle):
-        work = 1.3 if cycle.high_C == 100 else 1.3 / math.e**2
-        eta = 1000 / work**1.5
-        interval = {"lower_cycles": eta / 3, "upper_cycles": eta * 3, "basis": "", "is_extrapolated": False}
-        life = {"eta_cycles": eta, "beta": 5, "failure_free_cycles": 0, "initiation_cycles": 0, "interval": interval}
-        critical = {"work_per_cycle_MPa": work, "legs": [{"work_per_cycle_MPa": work, "cycles": eta}]}
-        return {"life": {"darveaux": life}, "critical": critical, "warnings": []}
-
-    covariance = [[0] * 4, [0] * 4, [0, 0, 0.25, 0.03], [0, 0, 0.03, 0.04]]
-    fit = SimpleNamespace(covariance=covariance, scatter=SimpleNamespace(degrees_of_freedom=8))
-    monkeypatch.setattr(CaseLives, "_run", run)
-    monkeypatch.setattr("fatigue.life.constant_sets.choose_set", lambda *_: SimpleNamespace(fit=fit))
-    (tmp_path / "case.toml").write_text(TINY_CASE)
-    (field,) = assess({"case": str(tmp_path / "case.toml"), "models": ["fe"], "test": TEST})["blocks"]["p"][
-        "environments"
-    ]
-    log_margin = math.hypot(math.log(1.25), 2 * 0.2 * stats.t.ppf(0.95, 8))
-    assert (field["cycle_factor"], field["upper_cycle_factor"]) == approx((math.e**3, math.exp(3 + log_margin)))
+    """With life ∝ work^−K4 and a field of a quarter of the test's work, ln(factor) errs by ln 4 times K4's error."""
+    sample = json.loads((Path(__file__).parents[1] / "formats" / "calibration-1.json").read_text())
+    sample["fits"][0]["longest_cycle_minutes"] = 1440
+    (tmp_path / "calibration.json").write_text(json.dumps(sample))
+    part = with_work(monkeypatch, tmp_path, {"calibration": "calibration.json"}, 0.225)
+    (field,) = assess(part | {"test": TEST, "factor_margin_percent": 25})["blocks"]["p"]["environments"]
+    quantile = stats.t.ppf(0.95, shipped_calibration("published").ratios.degrees_of_freedom)
+    log_margin = math.hypot(math.log(1.25), quantile * math.log(4) * math.sqrt(0.004))
+    assert (field["cycle_factor"], field["upper_cycle_factor"]) == approx((16, 16 * math.exp(log_margin)))
 
 
 def test_a_real_fe_factor_is_the_ratio_of_two_runs(tmp_path):
@@ -194,3 +200,11 @@ def test_a_real_fe_factor_is_the_ratio_of_two_runs(tmp_path):
     for model, key in (("fe", "darveaux"), ("engelmaier", "engelmaier")):
         assert models[model]["cycle_factor"] == approx(field[key]["eta_cycles"] / test[key]["eta_cycles"])
     assert models["fe"]["cycle_factor"] > 1
+    # One field life, whichever command gives it.
+    (alone,) = assess({"case": str(tmp_path / "case.toml")})["blocks"]["p"]["environments"]
+    swept = fatigue.sweep({"case": case, "vary": {"cycle": [daily.value("cycle")]}}, workers=1)["cases"][0]["life"][
+        "darveaux"
+    ]
+    assert [365 * alone["eta_years"], swept["eta_cycles"]] == approx([field["darveaux"]["eta_cycles"]] * 2)
+    ratios = [swept["relative"][f"{end}ratio"] for end in ("lower_", "", "upper_")]
+    assert ratios == approx([models["fe"][f"{end}cycle_factor"] for end in ("lower_", "", "upper_")])

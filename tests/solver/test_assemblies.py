@@ -27,8 +27,9 @@ def test_the_reference_bga_gives_the_reference_work():
     ("kind", "solver"), [("bga", "full"), ("bga", "fast"), ("column", "fast"), ("castellated", "fast")]
 )
 def test_equal_expansion_gives_no_stress_and_no_work(kind, solver):
-    names = ["fr4", "alumina", "copper", "snpb"] + ["pb90sn10"] * (kind == "column")
+    names = ["fr4", "alumina", "copper", "snpb"] + ["pb90sn10"] * (kind == "column") + ["solder-mask"] * (kind == "bga")
     changes = {f"materials__{name}__cte_ppm_per_K": 20 for name in names} | {"analysis__solver": solver}
+    changes["materials__fr4__cte_z_ppm_per_K"] = 20
     solution, fields = solve(array_of(8, **changes) if (kind, solver) == ("bga", "fast") else part(kind, **changes))
     coldest = fields.ambient_C.argmin()
     assert work_MPa(solution).max() == 0

@@ -129,7 +129,7 @@ def test_margins_of_a_run_agree_with_runs_of_its_variants(tmp_path):
     margins, eta_cycles = result.document["margins"], result.eta_cycles
     rows = [row["darveaux"] for row in margins["sensitivities"]]
     raised = [
-        fatigue.run(case.changed(each)).eta_cycles for each in ({BOARD_CTE: 18.5}, {"joints.ball_diameter_mm": 0.612})
+        fatigue.run(case.changed(each)).eta_cycles for each in ({BOARD_CTE: 16.5}, {"joints.ball_diameter_mm": 0.612})
     ]
     changes = np.array(raised) - eta_cycles
     assert [row["plus_percent"] for row in rows] == pytest.approx(100 * changes / eta_cycles, rel=1e-4)

@@ -126,8 +126,23 @@ def test_a_crash_costs_one_case_and_sets_the_exit_status(tmp_path, monkeypatch, 
     assert "failed: the mesher or the solver crashed" in (tmp_path / "study-result" / "report.html").read_text("utf-8")
 
 
+def test_lives_are_given_over_the_base_case_with_a_narrower_interval(tmp_path):
+    sweep, base = fatigue.sweep(boards(0.8, 1.2), workers=1, out=tmp_path / "out"), fatigue.run(TINY)
+    assert sweep["base"] == {"number": None, "eta_cycles": base.eta_cycles} and base.document["solver"]["cached"]
+    far, near = (case["life"]["darveaux"] for case in sweep["cases"])
+    assert far["relative"]["ratio"] == pytest.approx(far["eta_cycles"] / base.eta_cycles)
+    widths = [each["relative"]["upper_ratio"] / each["relative"]["ratio"] for each in (near, far)]
+    assert 1 < widths[0] < widths[1] < far["interval"]["upper_cycles"] / far["eta_cycles"]
+    with (tmp_path / "out" / "cases.csv").open(encoding="utf-8-sig") as stream:
+        assert float(next(csv.DictReader(stream))["relative_life"]) == far["relative"]["ratio"]
+    assert fatigue.sweep(boards(0.8, 1.6), workers=1)["base"]["number"] == 2
+    # With no pitch the base is no part, so the first case takes its place.
+    unbased = {"case": TINY, "unset": ["joints.pitch_mm"], "vary": {"joints.pitch_mm": [2.0]}}
+    assert fatigue.sweep(unbased, workers=1)["base"] == {"number": 1, "eta_cycles": base.eta_cycles}
+
+
 def test_a_script_needs_no_main_guard_and_reaches_no_other_host(tmp_path, store):
-    study = boards(1.0, keep_fields=False)
+    study = boards(1.6, keep_fields=False)
     study["vary"]["life.engelmaier.factor"] = [1.0, 1.5]
     (tmp_path / "script.py").write_text(
         "import sys, fatigue\n"

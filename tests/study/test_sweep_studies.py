@@ -110,7 +110,7 @@ def test_the_first_format_of_a_result_still_draws(tmp_path):
     sweep["cases"][0]["parameters"][BOARD] = "=1+1"
     save_sweep(sweep, tmp_path, report=False)
     assert ",'=1+1," in (tmp_path / "cases.csv").read_text("utf-8")
-    plotted = [axes.lines[0].get_ydata()[0] for axes in life_plot(sweep).axes]
+    plotted = [axes.lines[0].get_ydata()[0] for axes in life_plot(sweep).axes[1:]]
     assert plotted == [sweep["cases"][0]["life"][model]["eta_cycles"] for model in ("darveaux", "engelmaier")]
 
 

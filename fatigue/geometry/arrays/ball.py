@@ -79,8 +79,10 @@ class MeltedBall:
         is_held = "mask_material" in joints.elastic_materials()
         has_room = self.standoff_mm > 1.2 * sum(self._neck_end_mm(end) + self._layer_mm for end in self._ends)
         self._held = {side: end for side, end in sides.items() if end.neck_mm and is_held and has_room}
+        # On a copper-defined pad, a crack must also cross the solder that wraps the copper's side.
+        wraps = 0 if case.inputs.analysis.edition == 1 else 2
         self.paths = [
-            CrackPath(side, [Leg(layer, 2 * end.pad_radius_mm, joints.solder)])
+            CrackPath(side, [Leg(layer, 2 * end.pad_radius_mm + wraps * end.wrap_mm, joints.solder)])
             for suffix, ends in (("", sides), ("-mask-edge", self._held))
             for side, end in ends.items()
             for layer in [side + suffix]

@@ -4,7 +4,7 @@ from fatigue.case.loading import Case
 from fatigue.errors import InputError
 from fatigue.files.schema import suggest
 from fatigue.geometry.families import builder_for
-from fatigue.life.constant_sets import choose_set
+from fatigue.life.calibration_file import named_calibration
 from fatigue.solver.history import History
 from fatigue.solver.planning import check_size, choose_solver
 from fatigue.study.solving import Progress
@@ -45,6 +45,5 @@ def _checked_key(case: Case, store: Store, is_local: bool) -> str:
     key = solve_key(case, builder)
     if is_local and store.solution(key) is None:
         check_size(case, builder, choose_solver(case, builder), len(History.of(case.inputs).first_cycle))
-    for alloy in case.inputs.joints.alloys().values():
-        choose_set(case, alloy)
+    named_calibration(case)
     return key
