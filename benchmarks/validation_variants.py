@@ -21,8 +21,6 @@ from fatigue.solver.fields import Fields
 from fatigue.study.solving import solve_once
 
 QUICK = {"analysis": {"mesh": "coarse", "cycles": 3, "ramp_steps": 4, "dwell_steps": 2}}
-TOO_LARGE = ("ffg1152", "htcc-21x21")
-"""Each would take as long as all other lots of a variant together."""
 
 
 def scored(study: Study, lots: list[SolvedLot], **fixed: float) -> dict:
@@ -80,13 +78,24 @@ def _across_the_copper_alone(lot: SolvedLot) -> SolvedLot:
     return _exposed(lot, lengths_mm=list(lengths_mm.values()))
 
 
+def _yang_on_the_moulded_stand_in(study: Study, lots: list[SolvedLot]) -> list[SolvedLot]:
+    moulded = next(lot.case for lot in study.lots if lot.case.name == "stand-in-csp")
+    yang = [
+        replace(lot, case=moulded.changed({"cycle": lot.case.given["cycle"], "joints.solder": lot.solder}))
+        for lot in study.lots
+        if lot.part == "yang-csp"
+    ]
+    return [lot for lot in lots if lot.part != "yang-csp"] + solve_lots(yang)[0]
+
+
 def refitted(study: Study, lots: list[SolvedLot]) -> dict[str, dict]:
-    """Those that reuse the corpus's solves."""
+    """Those on the default mesh, which reuse the corpus's solves."""
     both_legs = [replace(lot, uncounted_layers=()) for lot in lots]
     return {
         "**The product**": scored(study, lots),
         "No term for time": scored(study, lots, time_exponent=0),
         "No term for time or temperature": scored(study, lots, time_exponent=0, B_K=0),
+        "Yang's tests on the moulded stand-in": scored(study, _yang_on_the_moulded_stand_in(study, lots)),
         "K4 held at 1": scored(study, lots, K4=1),
         "Castellations: under the body, then the fillet": scored(study, both_legs),
         "Castellations: up the wall": scored(study, _castellated(lots, _up_the_wall)),
@@ -135,7 +144,7 @@ SOLVED_ANEW: dict[str, Callable[[Case], dict]] = {
 
 
 def variant_lots(study: Study, changes: Callable[[Case], dict]) -> list[StudyLot]:
-    lots = (lot for lot in study.lots if lot.part not in TOO_LARGE)
+    lots = (lot for lot in study.lots if lot.part != "yang-csp")
     return [replace(lot, case=lot.case.changed(QUICK | changes(lot.case))) for lot in lots]
 
 

@@ -132,7 +132,7 @@ def test_a_failed_solve_fits_nothing(write, monkeypatch):
 
 def test_the_shipped_studies_and_the_first_format_load():
     studies = [shipped_folder("calibration") / f"{name}.toml" for name in ("published", "syed-2004", "synthetic-study")]
-    assert [len(load_study(each).lots) for each in (*studies, FORMATS / "calibration-study-1.toml")] == [68, 12, 4, 2]
+    assert [len(load_study(each).lots) for each in (*studies, FORMATS / "calibration-study-1.toml")] == [66, 12, 4, 2]
 
 
 def test_a_real_study_and_a_run_that_names_it(write, cli, tmp_path):
@@ -140,7 +140,7 @@ def test_a_real_study_and_a_run_that_names_it(write, cli, tmp_path):
     done = cli("calibrate", write(LIFE, analysis=quick).name, "--json", "--workers", 1, "--no-report")
     assert done.returncode == 0, done.stderr
     document = json.loads(done.stdout)
-    assert document["prior"] == {"name": "published", "lots": 68, "repeated": 0}
+    assert document["prior"] == {"name": "published", "lots": 66, "repeated": 0}
     (lot,) = document["lots"]
     (tmp_path / "mine.toml").write_text(
         tomli_w.dumps(BGA | {"analysis": quick, "life": {"calibration": "study-result"}})

@@ -105,6 +105,7 @@ class ArrayBuilder:
         per_joint = (
             self._resolution.pick(350, 1100, 4000) * len(self._meridian.slices) / self._resolution.pick(8, 12, 18)
         )
+        per_joint *= 1 if self._resolution.is_first_edition else 1.5
         plan_cells = len(self._face_lines_mm[0]) * len(self._face_lines_mm[1])
         return int((len(self._cells) * per_joint + 3 * plan_cells) / len(self.symmetry.operations))
 
