@@ -64,7 +64,7 @@ def write_fit() -> None:
     study, lots = corpus()
     document = fit_document(study, lots)
     write_calibration(document["calibration"])
-    figure = left_out_plot(document, ["darveaux", "baseline", "engelmaier_fitted", "darveaux_published"])
+    figure = left_out_plot(document, ["darveaux", "baseline", "engelmaier_fitted", "engelmaier_calibrated"])
     with atomic_path(ROOT / "docs" / "images" / "validation.png") as scratch, house_style():
         figure.savefig(scratch, dpi=110)
     for name in ("headline", "scores", "lives", "ratios", "designs", "constants"):

@@ -10,6 +10,7 @@ import pytest
 from parts import part
 
 import fatigue
+from fatigue.life.calibration_file import read_calibration
 from fatigue.report.run_charts import chart_names
 from fatigue.solver.fields import Fields
 
@@ -37,6 +38,13 @@ def test_a_calibration_of_the_first_release_gives_the_lives_that_it_was_fitted_t
     assert result.eta_cycles == pytest.approx(eta_cycles, rel=2e-3)
     assert result.document["defaults"]["analysis.edition"] == 1
     assert not any("version" in warning or "flow law" in warning for warning in result.warnings)
+
+
+def test_a_calibration_of_format_2_opens_whole():
+    stored = json.loads((FORMATS / "calibration-2.json").read_text())
+    read = read_calibration(FORMATS / "calibration-2.json").model_dump(mode="json")
+    for opened, written in zip([read, *read.pop("fits")], [stored, *stored.pop("fits")], strict=True):
+        assert leaves(opened).items() >= leaves(written).items()
 
 
 def test_a_material_that_suited_the_first_fr4_still_opens_and_says_so():

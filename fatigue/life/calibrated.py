@@ -15,7 +15,7 @@ from fatigue.life.exposure import Exposure, likeness
 
 CONFIDENCE = 0.9
 NORMAL_QUANTILE = float(special.ndtri(0.5 + CONFIDENCE / 2))
-# How far the work that sets the life typically lies from the normal mesh's, by benchmarks/mesh_convergence.py.
+# How far the work that sets the life may lie from the fine mesh's: rounded up from benchmarks/mesh_convergence.py.
 TYPICAL_WORK_ERROR = {"coarse": 0.15, "normal": 0.04, "fine": 0.0}
 TYPICAL_FILLET_ERROR = {"coarse": 0.35, "normal": 0.12, "fine": 0.0}
 

@@ -49,6 +49,8 @@ class ConstantSet:
             found.append(f"were fitted with the Anand set {self.flow_law}, and '{solder}' has another flow law")
         if self.family and inputs.joints.kind != self.family:
             found.append(f"were fitted to {self.family} joints, and these are {inputs.joints.kind} joints")
+        if self.family == "bga" and "mask_material" in inputs.joints.elastic_materials():
+            found.append('give too long a life where a mask holds the neck. Write joints.mask_material = "none"')
         if self.layer_mm and abs(layer_mm / self.layer_mm - 1) > LAYER_TOLERANCE:
             found.append(f"were fitted with an averaging layer of {self.layer_mm:g} mm, and this is {layer_mm:g} mm")
         return found + ([self.caveat] if self.caveat else [])

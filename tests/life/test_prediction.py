@@ -115,6 +115,7 @@ def test_a_column_names_its_stand_ins_and_its_weakest_section():
         ({"materials.snpb.anand.xi": 2}, 0.5, "darveaux-2000-25um", "another flow law"),
         ({"joints.solder": "sac305"}, 0.5, "motalab-2013", "one SAC305 package"),
         ({"life.darveaux.constants": "motalab-2013"}, 0.5, "motalab-2013", "only stand in for 'snpb'"),
+        ({"joints.mask_material": "solder-mask"}, 0.5, "darveaux-2000-25um", "a mask holds the neck"),
         ({}, 0.01, "darveaux-2000-25um", "a range assumed"),
     ],
 )
