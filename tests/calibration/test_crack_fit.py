@@ -24,6 +24,7 @@ from calibration.synthetic_lots import (
 from scipy import stats
 
 from fatigue.calibration.crack import rivals
+from fatigue.calibration.crack.constants import TYPICAL_SCATTER
 from fatigue.calibration.crack.fitted import fit_study
 from fatigue.calibration.crack.mixed import FLAT, Prior, Reading, fit_mixed
 from fatigue.calibration.crack.results import RelativeLife, Survival, crack_line
@@ -116,7 +117,9 @@ def test_a_lot_without_failure_only_ever_raises_the_life():
 
 def test_intervals_cover_nine_in_ten():
     rng = np.random.default_rng(1)
-    shares = np.mean([interval_hits(rng, 5, 0.2, 0.12) for _ in range(200)], axis=0)
+    # The true scatters are drawn from their priors too.
+    scatters = np.array(TYPICAL_SCATTER[1:]) * np.exp(rng.normal(0, Prior.scatter_doubt, (200, 2)))
+    shares = np.mean([interval_hits(rng, 5, *each) for each in scatters], axis=0)
     assert shares == pytest.approx([0.9] * 4, abs=0.05)
 
 

@@ -46,7 +46,7 @@ def test_calculix_agrees_on_every_layer(tmp_path, name, cycles, steps):
     part = PARTS[name] | {"analysis": BGA["analysis"] | {"cycles": cycles, "ramp_steps": 4, "dwell_steps": 1}}
     ours, theirs = np.array(compare(part, tmp_path)).T
     assert steps_taken(tmp_path / "job.inp") == steps
-    assert len(ours) == 8
+    assert len(ours) == 12
     assert ours[0] > 0.01
     np.testing.assert_allclose(ours, theirs, rtol=0.01)
 

@@ -80,6 +80,7 @@ def test_a_part_that_nothing_wears_out_still_has_its_charts_and_an_answer():
     darveaux["interval"] |= {"lower_cycles": None, "upper_cycles": None}
     for holder in (darveaux, *document["joints"], *document["life"]["engelmaier"]["variants"]):
         holder["eta_cycles"] = None
+    del document["life"]["engelmaier"]["calibrated"]
     document["work_by_cycle_MPa"] = [0.0, 0.0]
     assert "no fatigue life" in run_text.answer(document)
     for name in chart_names(document):
