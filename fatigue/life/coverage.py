@@ -74,7 +74,8 @@ def _in_family(calibration: Calibration, fit: SolderFit, exposure: Exposure, len
         yield Gap("untested_family", family, math.log(FAMILY_IN_OTHER_SOLDER_FACTOR), f"{family} joints of {solder}")
     if lengths_mm and (beyond := _beyond(length_mm, lengths_mm, SIZE_TOLERANCE)):
         what = f"a crack path of {length_mm:.2g} mm in {family} joints (tested: {_span(lengths_mm)})"
-        yield Gap("untested_family", "size", EXPONENT_DOUBT * beyond, what)
+        # Life goes with the length, and none of that gain is proven: a crack may pass a large fillet by.
+        yield Gap("untested_family", "size", beyond, what)
     if exposure.is_underfilled and calibration.has_underfill is False:
         yield Gap("untested_family", "underfill", math.log(UNDERFILL_FACTOR), "underfill")
 
